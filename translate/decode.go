@@ -1,0 +1,59 @@
+package translate
+
+import (
+	"bytes"
+	"encoding/binary"
+	"strings"
+	"unicode/utf16"
+)
+
+const byteOrderMark = "\ufeff"
+
+// Marks also turn up inside a file that was joined from several.
+var lineCleaner = strings.NewReplacer("\r\n"+byteOrderMark, "\n", "\n"+byteOrderMark, "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode returns a source's text with Unix line ends and no byte-order mark.
+// UTF-16 becomes UTF-8; all other bytes stay as they are.
+func Decode(name string, src []byte) (string, error) {
+	text, whole := decode(src)
+	s := scanner{file: name, text: text}
+	if at := strings.IndexByte(text, 0); at >= 0 {
+		s.fail(at, "NUL byte in a text file", "save the file as UTF-8, UTF-16 or Latin-1 text")
+	} else if !whole {
+		s.fail(len(text), "UTF-16 text ends in half a character", "the file is cut short; save it again")
+	}
+	if s.errors != nil {
+		return "", s.errors
+	}
+	return text, nil
+}
+
+func decode(src []byte) (text string, whole bool) {
+	text, whole = string(src), true
+	if order := utf16Order(src); order != nil {
+		units := make([]uint16, len(src)/2)
+		for i := range units {
+			units[i] = order.Uint16(src[2*i:])
+		}
+		text, whole = string(utf16.Decode(units)), len(src)%2 == 0
+	}
+	text = strings.TrimPrefix(text, byteOrderMark)
+	if strings.Contains(text, "\r") || strings.Contains(text, byteOrderMark) {
+		text = lineCleaner.Replace(text)
+	}
+	return text, whole
+}
+
+// utf16Order knows UTF-16 by its mark, or by two ASCII characters at the start.
+func utf16Order(src []byte) binary.ByteOrder {
+	zeros := func(a, b int) bool {
+		return len(src) >= 4 && src[a] == 0 && src[a+2] == 0 && src[b] != 0 && src[b+2] != 0
+	}
+	switch {
+	case bytes.HasPrefix(src, []byte{0xff, 0xfe}) || zeros(1, 0):
+		return binary.LittleEndian
+	case bytes.HasPrefix(src, []byte{0xfe, 0xff}) || zeros(0, 1):
+		return binary.BigEndian
+	}
+	return nil
+}

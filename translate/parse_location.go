@@ -1,0 +1,173 @@
+package translate
+
+import (
+	"strings"
+
+	"buildflagsd/internal/maketext"
+)
+
+// startsLocation decides whether the name just scanned is a pattern, not a knob.
+func (p *parser) startsLocation(name string) bool {
+	probe := p.scanner
+	probe.skipBlanks()
+	if probe.sees("&|") {
+		return true
+	}
+	if name[0] == '$' && p.at >= p.noBraceBefore {
+		// An expression may well be a path, so it is no knob before a location.
+		for !probe.sees("\n#={}") {
+			probe.at += dollarLen(probe.rest())
+		}
+		p.noBraceBefore = probe.at
+	}
+	return probe.braceFollows()
+}
+
+// braceFollows looks past comments and line ends for an opening brace.
+func (s scanner) braceFollows() bool {
+	s.skipLines(func() { s.restOfLine() })
+	return s.peek() == '{'
+}
+
+func (s *scanner) skipLines(skipComment func()) {
+	for s.skipBlanks(); s.sees("\n#") && s.at < len(s.text); s.skipBlanks() {
+		if !s.accept("\n") {
+			skipComment()
+		}
+	}
+}
+
+func (p *parser) locationBlock(pos Pos) bool {
+	start := p.at
+	location := Location{nil}
+	for {
+		pattern, ok := p.pattern()
+		if !ok {
+			return false
+		}
+		last := &location[len(location)-1]
+		*last = append(*last, pattern)
+		operator := p.at
+		if p.accept("&&") {
+			return p.fail(operator, "&& in a location", "write a single &")
+		}
+		if p.accept("||") || p.accept("|") {
+			location = append(location, nil)
+		} else if !p.accept("&") {
+			break
+		}
+		p.skipLines(p.comment)
+		if p.sees("\n{}&|") {
+			return p.fail(operator, "no pattern after "+p.text[operator:operator+1], "add the pattern, or remove the operator")
+		}
+	}
+	if !p.braceFollows() {
+		return p.failNoBlock(pos, p.text[start:p.at])
+	}
+	p.skipLines(p.comment)
+	p.at++
+	p.openBlock("{", &Branch{Pos: pos, Location: location})
+	return true
+}
+
+// failNoBlock explains text that is neither an assignment, a knob nor a location.
+func (p *parser) failNoBlock(pos Pos, text string) bool {
+	word := text
+	if end := strings.IndexAny(text, " \t\n"); end > 0 {
+		word = text[:end]
+	}
+	hint := "only one word follows A=; for several, put a space after the =, as in CFLAGS= -O2 -pipe"
+	switch {
+	case strings.ContainsAny(text, "“”„‘’"):
+		hint = `these are typographic quotes; write " or put a space after the =`
+	case strings.ContainsAny(word, "/*") && strings.ContainsAny(word[:1], "/*!$%"):
+		return p.failAt(pos, "location "+excerpt(strings.TrimSpace(text))+" has no block", "follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
+	case strings.HasSuffix(word, ":"):
+		hint = "rules for make belong in a makefile; pull one in with .include"
+	case word[0] == '"':
+		hint = "a quoted value stands straight after an =, and is the whole value"
+	}
+	return p.failAt(pos, excerpt(word)+" cannot be a variable name", hint)
+}
+
+// pattern scans one path, which may hold spaces, and the blanks after it.
+func (p *parser) pattern() (Pattern, bool) {
+	pattern := Pattern{Pos: p.position(p.at), Negated: p.accept("!")}
+	p.skipBlanks()
+	if p.sees("\n#{}&|!") {
+		return pattern, p.fail(p.at, "a location is missing here", "write a path or pattern first, as in */www/firefox {; a location may break only after & or |")
+	}
+	var ok bool
+	if pattern.Text, ok = p.patternText(); !ok {
+		return pattern, false
+	}
+	for len(pattern.Text) > 1 && strings.HasSuffix(pattern.Text, "/") {
+		pattern.Text = pattern.Text[:len(pattern.Text)-1]
+	}
+	if strings.Contains(pattern.Text, "[") && !maketext.HasExpression(pattern.Text) {
+		if _, err := maketext.ParseGlob(pattern.Text); err != nil {
+			return pattern, p.failAt(pattern.Pos, err.Error(), `finish the class, as in [0-9], or write \[ for a plain bracket`)
+		}
+	}
+	return pattern, true
+}
+
+func (p *parser) patternText() (string, bool) {
+	const ends = "\n#{}&|"
+	start := p.at
+	plain := p.run(textBytes)
+	if p.skipBlanks(); p.sees(ends) {
+		return plain, true
+	}
+	p.at = start
+	var b strings.Builder
+	secondPattern := -1
+	for p.patternWord(&b) {
+		gap := p.at
+		if p.skipBlanks(); p.sees(ends) {
+			if secondPattern >= 0 && (p.sees("&|") || p.braceFollows()) {
+				return "", p.fail(secondPattern, "two patterns with no operator between them", `join them with | or &; if the space is part of the path, put \ before it`)
+			}
+			return b.String(), true
+		}
+		if secondPattern < 0 && (p.sees("/*!$") || strings.HasPrefix(p.rest(), "%%")) {
+			secondPattern = p.at
+		}
+		if spaces := p.text[gap:p.at]; strings.Trim(spaces, " \t") == "" {
+			b.WriteString(spaces)
+		} else {
+			b.WriteByte(' ')
+		}
+	}
+	return "", false
+}
+
+func (p *parser) patternWord(b *strings.Builder) bool {
+	for !p.sees("\n#{}&|") && p.blankLen() == 0 {
+		switch {
+		case p.accept(`\$`), p.accept("$$"):
+			b.WriteString("$$")
+		case p.accept(`\/`):
+			b.WriteByte('/')
+		case p.peek() == '\\':
+			if !p.escape(b) {
+				return false
+			}
+		case maketext.StartsExpression(p.rest()):
+			expression, ok := p.expression()
+			if !ok {
+				return false
+			}
+			b.WriteString(maketext.Unfold(expression))
+		case p.peek() == '$' && !isShortVariable(p.rest()):
+			if maketext.HasExpression(p.rest()[:min(2, len(p.rest()))]) {
+				return p.fail(p.at, "make would read only one letter after this $", "write ${NAME} for a variable, or $$ for a plain dollar")
+			}
+			p.at++
+			b.WriteString("$$")
+		default:
+			p.copyCharacter(b)
+		}
+	}
+	return true
+}

@@ -1,0 +1,233 @@
+package translate
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/maketext"
+)
+
+// maxNesting limits blocks, conditions and loops together.
+const maxNesting = 100
+
+// Parse reads one source; name is used in positions. Its error is an
+// [ErrorList], and comes with as much of the tree as could be read.
+func Parse(name string, src []byte) ([]Node, error) {
+	text, err := Decode(name, src)
+	if err != nil {
+		return nil, err
+	}
+	var nodes []Node
+	p := parser{scanner: scanner{file: name, text: text}, open: []frame{{body: &nodes}}}
+	for p.at < len(text) && !p.gaveUp() {
+		p.line()
+	}
+	for _, f := range p.open[1:] {
+		if !p.gaveUp() {
+			p.failAt(f.pos, f.opener+" is not closed", "add the "+f.closer()+" that ends it")
+		}
+	}
+	if p.errors != nil {
+		return nodes, p.errors.sorted()
+	}
+	return nodes, nil
+}
+
+type parser struct {
+	scanner
+	open []frame // The file, and then each construct that is open in it.
+
+	// Where comments of the present line go: before all else on it.
+	lineBody  *[]Node
+	lineIndex int
+	lineStart int
+
+	// No location's brace stands before this offset; it spares looking twice.
+	noBraceBefore int
+}
+
+type frame struct {
+	pos    Pos
+	opener string // "{", ".if" or ".for".
+	block  *Block
+	body   *[]Node
+}
+
+func (f frame) closer() string {
+	switch f.opener {
+	case "{":
+		return "}"
+	case ".if":
+		return ".endif"
+	}
+	return ".endfor"
+}
+
+func (p *parser) gaveUp() bool { return len(p.errors) >= maxErrors || len(p.open) > maxNesting+1 }
+
+func (p *parser) top() *frame { return &p.open[len(p.open)-1] }
+
+func (p *parser) add(node Node) {
+	body := p.top().body
+	if len(*body) == cap(*body) {
+		*body = slices.Grow(*body, max(2, len(*body))) // append copies long lists too often.
+	}
+	*body = append(*body, node)
+}
+
+func (p *parser) push(f frame) {
+	if p.open = append(p.open, f); len(p.open) == maxNesting+2 {
+		p.failAt(f.pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
+	}
+}
+
+func (p *parser) openBlock(opener string, first *Branch) {
+	block := &Block{Branches: []*Branch{first}}
+	p.add(block)
+	p.push(frame{pos: first.Pos, opener: opener, block: block, body: &first.Body})
+}
+
+// close ends the innermost construct, which must have begun with opener.
+func (p *parser) close(pos Pos, opener string) {
+	closer := frame{opener: opener}.closer()
+	i := len(p.open) - 1
+	for i > 0 && p.open[i].opener != opener {
+		i--
+	}
+	if i == 0 {
+		p.failAt(pos, closer+" has no "+opener+" to close", "remove it, or add the missing "+opener)
+		return
+	}
+	if inner := p.top(); i < len(p.open)-1 {
+		p.failAt(pos, fmt.Sprintf("%s comes while the %s at %s is open", closer, inner.opener, inner.pos), "put its "+inner.closer()+" first")
+	}
+	p.open = p.open[:i]
+}
+
+func (p *parser) line() {
+	p.lineBody, p.lineIndex = p.top().body, len(*p.top().body)
+	p.skipBlanks()
+	p.lineStart = p.at
+	if p.peek() == '\n' && !p.followsBlankLine() {
+		p.add(&Comment{Pos: p.position(p.at)})
+	}
+	for p.peek() != '\n' && !p.gaveUp() {
+		if !p.statement() {
+			p.skipBadLine()
+		}
+		p.skipBlanks()
+	}
+	p.accept("\n")
+}
+
+func (p *parser) followsBlankLine() bool {
+	if p.lineIndex == 0 {
+		return false
+	}
+	comment, ok := (*p.lineBody)[p.lineIndex-1].(*Comment)
+	return ok && comment.Text == ""
+}
+
+// skipBadLine still counts braces, so that one fault gives one error.
+func (p *parser) skipBadLine() {
+	for !p.sees("\n#") && !p.gaveUp() {
+		size := 1
+		switch p.peek() {
+		case '\\':
+			size = min(2, len(p.rest()))
+		case '$':
+			size = dollarLen(p.rest())
+		case '{':
+			p.push(frame{pos: p.position(p.at), opener: "{", block: &Block{}, body: new([]Node)})
+		case '}':
+			if p.top().opener == "{" {
+				p.open = p.open[:len(p.open)-1]
+			}
+		}
+		p.at += size
+	}
+}
+
+func (p *parser) comment() {
+	comment := &Comment{Pos: p.position(p.at)}
+	comment.Text = strings.TrimRight(p.restOfLine(), " \t")
+	*p.lineBody = slices.Insert(*p.lineBody, p.lineIndex, Node(comment))
+	p.lineIndex++
+}
+
+func (p *parser) statement() bool {
+	start, pos := p.at, p.position(p.at)
+	switch p.peek() {
+	case '#':
+		p.comment()
+		return true
+	case '}':
+		p.at++
+		p.close(pos, "{")
+		return true
+	case '.':
+		return p.directive(pos)
+	}
+	negated := p.accept("!")
+	if name := p.name(); name != "" {
+		if operator := p.operator(); operator != "" {
+			if negated {
+				return p.failAt(pos, "! before an assignment", "write !"+name+" alone to undefine it, or drop the !")
+			}
+			return p.assignment(&Assign{Pos: pos, Name: oneLine(name), Operator: operator})
+		}
+		if p.atWordEnd() && !p.startsLocation(name) {
+			return p.knob(pos, oneLine(name), negated, start == p.lineStart)
+		}
+	}
+	p.at = start
+	return p.locationBlock(pos)
+}
+
+func oneLine(name string) string { return escapeHashes(maketext.Unfold(name)) }
+
+// foreignKeywords begin lines of other makefiles, which would pass for knobs.
+var foreignKeywords = []string{
+	"include", "sinclude", "export", "unexport", "override", "define", "endef", "undefine", "undef",
+	"if", "ifdef", "ifndef", "ifeq", "ifneq", "elif", "else", "endif", "for", "endfor",
+}
+
+func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
+	switch {
+	case negated:
+		p.add(&Undef{Pos: pos, Name: name})
+	case firstOnLine && slices.Contains(foreignKeywords, name):
+		return p.failAt(pos, excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
+	default:
+		p.add(&Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
+	}
+	return true
+}
+
+func (p *parser) assignment(a *Assign) bool {
+	kind := lineText
+	if !p.skipBlanks() {
+		a.Style, kind = Compact, wordText
+	}
+	start := p.at
+	if p.peek() != '"' {
+		return p.value(a, kind)
+	}
+	text, ok := p.quotedValue()
+	p.addAssign(a, layout{folded: text, verbatim: p.text[start:p.at]})
+	return ok
+}
+
+func (p *parser) value(a *Assign, kind textKind) bool {
+	text, ok := p.makeText(kind)
+	p.addAssign(a, layout{folded: text, verbatim: text})
+	return ok
+}
+
+func (p *parser) addAssign(a *Assign, written layout) {
+	if a.Value = maketext.Unfold(written.folded); a.Value != written.verbatim {
+		a.layout = new(written)
+	}
+	p.add(a)
+}
