@@ -1,0 +1,41 @@
+package cache
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// anchors lists the paths whose physical form make must check, since
+// repointing a symlink changes the translation and no source's time.
+//
+// Checking every location would cost more than the cache saves. So these are
+// the symlinks in use, and the top of each tree, such as /usr/ports, which is
+// what tends to become one.
+func anchors(t *translation) []string {
+	set := map[string]bool{}
+	for _, file := range t.snapshot.Files {
+		if isSymlink(file.Path) {
+			set[file.Path] = true
+		}
+	}
+	for dir, physical := range t.resolved {
+		if physical == dir {
+			names := strings.SplitN(dir, "/", 4)
+			set[strings.Join(names[:min(3, len(names))], "/")] = true
+			continue
+		}
+		for dir != "/" && !isSymlink(dir) {
+			dir = filepath.Dir(dir)
+		}
+		set[dir] = true
+	}
+	return slices.Sorted(maps.Keys(set))
+}
+
+func isSymlink(path string) bool {
+	_, err := os.Readlink(path)
+	return err == nil
+}

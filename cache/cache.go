@@ -1,0 +1,204 @@
+// Package cache keeps the translation of a source on disk, and gives make the
+// means to tell whether it is fresh.
+//
+// [Cache.Refresh] is the only writer. [Loader] is the makefile that reads
+// what it wrote.
+package cache
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"buildflagsd/internal/atomicfile"
+	"buildflagsd/internal/filelock"
+	"buildflagsd/internal/source"
+)
+
+// The files beside the cache have its name and one of these suffixes.
+const (
+	stateSuffix  = ".state"
+	leaseSuffix  = ".lease"
+	stampSuffix  = ".stamp-"
+	lockSuffix   = ".lock"
+	daemonSuffix = ".daemon"
+)
+
+// lockPatience keeps a stuck writer from stalling every make for good.
+const lockPatience = 30 * time.Second
+
+// Config says what to translate and where to put it. All paths are absolute.
+type Config struct {
+	Source string
+	Path   string
+	// FailOnError makes make stop while the source has errors, rather than
+	// warn and use the last good settings.
+	FailOnError bool
+	// Settle is how long a changed source must rest before it is published.
+	Settle time.Duration
+}
+
+// Validate refuses paths that make cannot name, or that would lose a source.
+func (c Config) Validate() error {
+	sources, written := []string{c.Source}, []string{c.Path}
+	for _, path := range append(sources, written...) {
+		if !filepath.IsAbs(path) || strings.ContainsAny(path, "\n\x00") {
+			return fmt.Errorf("%q: a path must be absolute, and on one line", path)
+		}
+	}
+	for _, path := range written {
+		for _, src := range sources {
+			if sameFile(path, src) || sameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path)) {
+				return fmt.Errorf("%s: is read as a source, so it cannot be written", path)
+			}
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// A Cache refreshes the files of one Config. It is for one goroutine; several
+// Caches, in any processes, may share the files.
+type Cache struct {
+	config   Config
+	main     *target
+	lease    *lease // Set in a daemon.
+	fallback string // Another cache, which may hold later good settings.
+	write    func(path string, data []byte) error
+}
+
+// New returns a Cache, and touches nothing yet.
+func New(config Config) *Cache {
+	return &Cache{config: config, main: cacheTarget(config), write: atomicfile.Write}
+}
+
+// A Report tells what a refresh did.
+type Report struct {
+	// Files has the cache first.
+	Files []Outcome
+	// Again, unless zero, is when another refresh will spare make some work:
+	// a source was too young for its time to be trusted.
+	Again time.Duration
+}
+
+// An Outcome tells what became of one file.
+type Outcome struct {
+	Path      string
+	Published bool
+	// SourceErr is why the source has no translation; the file is as it was.
+	SourceErr error
+	// WriteErr is why the file, or what make needs beside it, was not written.
+	WriteErr error
+}
+
+// Err joins the errors of all files, each once.
+func (r Report) Err() error {
+	var errs []error
+	seen := map[string]bool{}
+	for _, file := range r.Files {
+		for _, err := range []error{file.SourceErr, file.WriteErr} {
+			if err != nil && !seen[err.Error()] {
+				seen[err.Error()] = true
+				errs = append(errs, err)
+			}
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// Refresh brings the files up to date with their sources. It waits for a
+// source that is being saved, and rewrites nothing that is unchanged.
+func (c *Cache) Refresh(ctx context.Context) Report {
+	var report Report
+	outcome := Outcome{Path: c.config.Path}
+	outcome.WriteErr = c.whenSettled(ctx, c.main, func(t *translation, old []byte) (err error) {
+		outcome.SourceErr = t.err
+		outcome.Published, report.Again, err = c.publish(t, old)
+		return err
+	})
+	if outcome.WriteErr != nil {
+		c.dropLease()
+	}
+	report.Files = append(report.Files, outcome)
+	return report
+}
+
+// publish writes the cache, and then what vouches for it.
+func (c *Cache) publish(t *translation, old []byte) (published bool, again time.Duration, err error) {
+	if err := c.reclaim(); err != nil {
+		return false, 0, err
+	}
+	c.sweepOnce(c.main)
+	text := t.text
+	if t.err != nil {
+		text = c.lastGood(old)
+	}
+	if text != nil && !(bytes.Equal(text, old) && isWorldReadable(c.config.Path)) {
+		// After a crash between the two writes, the old state must not vouch for the new cache.
+		if err := os.Remove(c.config.Path + stateSuffix); err != nil && !source.IsMissing(err) {
+			return false, 0, err
+		}
+		if err := c.write(c.config.Path, text); err != nil {
+			return false, 0, err
+		}
+		published = true
+	}
+	complaint := complaint(t.err, text != nil && !c.config.FailOnError)
+	if again, err = c.writeState(t, complaint); err == nil {
+		err = c.renewLease(complaint)
+	}
+	return published, again, err
+}
+
+func isWorldReadable(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().Perm() == 0o644
+}
+
+// lastGood returns the latest intact translation of this source, or nil.
+func (c *Cache) lastGood(own []byte) []byte {
+	if madeFrom(own) != c.config.Source {
+		own = nil
+	}
+	other := readPublished(c.fallback)
+	if madeFrom(other) == c.config.Source && (own == nil || source.StatOf(c.fallback).Modified.After(source.StatOf(c.config.Path).Modified)) {
+		return other
+	}
+	return own
+}
+
+// lock keeps out other writers. Only they may open the file, or any user could stall them.
+func (c *Cache) lock(ctx context.Context) (*filelock.Lock, error) {
+	if err := atomicfile.MkdirAll(filepath.Dir(c.config.Path)); err != nil {
+		return nil, err
+	}
+	return filelock.Acquire(ctx, c.config.Path+lockSuffix, 0o600, lockPatience)
+}
+
+// sweepOnce removes the temporary files of writers that were killed.
+func (c *Cache) sweepOnce(t *target) {
+	if !t.swept {
+		t.swept = true
+		removeBeside(t.path, func(name string) bool { return atomicfile.IsLeftover(name, filepath.Base(t.path)) })
+	}
+}
+
+// removeBeside tidies up, and so ignores errors.
+func removeBeside(path string, unwanted func(name string) bool) {
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	for _, entry := range entries {
+		if unwanted(entry.Name()) {
+			os.Remove(filepath.Join(filepath.Dir(path), entry.Name()))
+		}
+	}
+}

@@ -1,0 +1,105 @@
+package cache
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"buildflagsd/internal/atomicfile"
+	"buildflagsd/internal/filelock"
+)
+
+// The lower bound ends a lease when the clock is set back.
+const leaseTemplate = `# buildflagsd format 1: a daemon is keeping the cache beside this file fresh.
+.BFD.now:=${%%s:L:localtime}
+.if ${.BFD.now} >= %d && ${.BFD.now} < %d && %s
+.BFD.fresh=yes
+.endif
+%s`
+
+type lease struct {
+	lock   *filelock.Lock
+	length time.Duration
+	issued time.Time
+}
+
+// Claim makes the caller the one daemon of this cache. Until Release, each
+// successful Refresh promises make that the cache stays fresh for length, so
+// the caller must refresh after every change, and three times in that length.
+func (c *Cache) Claim(length time.Duration) error {
+	if err := c.config.Validate(); err != nil {
+		return err
+	}
+	if err := atomicfile.MkdirAll(filepath.Dir(c.config.Path)); err != nil {
+		return err
+	}
+	lock, err := filelock.AcquirePID(c.config.Path + daemonSuffix)
+	if err == nil {
+		c.lease = &lease{lock: lock, length: length}
+	}
+	return err
+}
+
+// Handover passes the claim to next, or claims next anew if that is another file.
+func (c *Cache) Handover(next *Cache, length time.Duration) error {
+	if c.lease != nil && sameFile(c.config.Path+daemonSuffix, next.config.Path+daemonSuffix) {
+		if err := next.config.Validate(); err != nil {
+			return err
+		}
+		next.lease, c.lease = &lease{lock: c.lease.lock, length: length}, nil
+		return nil
+	}
+	err := next.Claim(length)
+	if err == nil {
+		c.Release()
+	}
+	return err
+}
+
+// Release ends the claim, and with it the promise to make.
+func (c *Cache) Release() {
+	if c.lease != nil {
+		c.dropLease()
+		c.lease.lock.Remove()
+		c.lease = nil
+	}
+}
+
+// reclaim restores a claim whose file has been removed.
+func (c *Cache) reclaim() error {
+	old := c.lease
+	if old == nil || old.lock.Intact() {
+		return nil
+	}
+	err := c.Claim(old.length)
+	if err == nil {
+		old.lock.Release()
+	}
+	return err
+}
+
+func (c *Cache) renewLease(complaint string) error {
+	l := c.lease
+	if l == nil {
+		return nil
+	}
+	now := time.Now().Round(0) // Make reads the wall clock.
+	if age := now.Sub(l.issued); age < 0 || age > l.length/3 {
+		l.issued = now
+	}
+	path := c.config.Path + leaseSuffix
+	text := fmt.Appendf(nil, leaseTemplate, l.issued.Unix()-1, l.issued.Add(l.length).Unix(), asksFor(c.config.Source), complaint)
+	if bytes.Equal(text, readPublished(path)) {
+		return nil
+	}
+	return c.write(path, text)
+}
+
+// dropLease sends make back to its own tests. If it fails, the lease runs out.
+func (c *Cache) dropLease() {
+	if c.lease != nil {
+		os.Remove(c.config.Path + leaseSuffix)
+	}
+}

@@ -1,0 +1,52 @@
+package cache
+
+import (
+	_ "embed"
+	"strings"
+
+	"buildflagsd/internal/maketext"
+)
+
+var (
+	//go:embed buildflags.mk.in
+	loaderTemplate string
+	//go:embed load.mk.in
+	loadTemplate string
+)
+
+// Paths are what buildflags.mk uses unless make is told otherwise.
+type Paths struct {
+	Source, Cache string
+	Program       string // buildflagsd itself.
+	Settings      string // The TOML file for the program, or "" for its default.
+	Tools         string // The directory of ccache and distcc.
+}
+
+// Loader returns buildflags.mk.
+func Loader(paths Paths) []byte {
+	load := func(checked string) string { return strings.ReplaceAll(loadTemplate, "@CHECKED@", checked) }
+	whole := strings.NewReplacer(
+		"@LOAD_USER@\n", load("_BUILDFLAGS_CHECKED_USER"),
+		"@LOAD_SYSTEM@\n", load("_BUILDFLAGS_CHECKED"),
+	).Replace(loaderTemplate)
+
+	// Every make reads this file, so the notes for its developers stay behind.
+	var lean strings.Builder
+	for line := range strings.Lines(whole) {
+		if !strings.HasPrefix(line, "##") && line != "\n" {
+			lean.WriteString(line)
+		}
+	}
+	settings := ""
+	if paths.Settings != "" {
+		settings = " -config " + shellWord(paths.Settings)
+	}
+	return []byte(strings.NewReplacer(
+		"@SOURCE@", maketext.Literal(paths.Source),
+		"@CACHE@", maketext.Literal(paths.Cache),
+		"@PROGRAM@", maketext.Literal(paths.Program),
+		"@TOOLS@", maketext.Literal(paths.Tools),
+		"@SETTINGS@", settings,
+		"@TEXT@", `tW:S/\$/&&/g`,
+	).Replace(lean.String()))
+}

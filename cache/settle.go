@@ -1,0 +1,79 @@
+package cache
+
+import (
+	"bytes"
+	"context"
+	"slices"
+	"time"
+
+	"buildflagsd/internal/source"
+)
+
+// These are multiples of Config.Settle.
+const (
+	// A source that looks half saved must rest this much longer.
+	doubtfulRest = 25
+	// A source that never rests is published after this many times its rest.
+	restlessCap = 10
+)
+
+// whenSettled calls publish, under the lock, with a translation that was read
+// under that same lock: so an older one never replaces a newer one.
+func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *translation, old []byte) error) error {
+	if err := c.config.Validate(); err != nil {
+		return err
+	}
+	before := t.last
+	// Sleeps are summed, not clocked: a stalled process has watched nothing.
+	var waited, unchanged time.Duration
+	for {
+		lock, err := c.lock(ctx)
+		if err != nil {
+			return err
+		}
+		previous := t.last
+		current, old := t.translate(), readPublished(t.path)
+		if previous == nil || !slices.Equal(previous.snapshot.Stats, current.snapshot.Stats) {
+			unchanged = 0
+		}
+		rest := c.restNeeded(current, before, old)
+		remaining := rest - max(unchanged, current.snapshot.Quiet())
+		if remaining <= 0 || rest == 0 || waited >= restlessCap*rest {
+			defer lock.Release()
+			return publish(current, old)
+		}
+		lock.Release()
+
+		pause := min(remaining, c.config.Settle)
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pause):
+		}
+		waited, unchanged = waited+pause, unchanged+pause
+	}
+}
+
+// restNeeded is long for what an editor leaves midway through a save: a file
+// that is missing, empty or cut short gives errors, fewer lines or no line end.
+func (c *Cache) restNeeded(current, before *translation, old []byte) time.Duration {
+	newline := []byte("\n")
+	switch {
+	case current.err == nil && bytes.Equal(current.text, old):
+		return 0
+	case current.err != nil && before != nil && before.err != nil && before.err.Error() == current.err.Error():
+		return 0
+	case current.err != nil,
+		bytes.Count(current.text, newline) < bytes.Count(old, newline),
+		current.lacksLineEnd() && (before == nil || !before.lacksLineEnd()):
+		return doubtfulRest * c.config.Settle
+	}
+	return c.config.Settle
+}
+
+func (t *translation) lacksLineEnd() bool {
+	return slices.ContainsFunc(t.snapshot.Files, func(file source.File) bool {
+		text := bytes.TrimSuffix(file.Data, []byte{0}) // The high byte, in UTF-16.
+		return len(text) > 0 && text[len(text)-1] != '\n'
+	})
+}

@@ -1,0 +1,139 @@
+package cache
+
+import (
+	"bytes"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/source"
+)
+
+// The state file is make text that sets .BFD.fresh while the sources are as
+// they were read. buildflags.mk names the test to use in .BFD.by.
+const stateTemplate = `# buildflagsd format 1: how make tells whether the cache beside it is fresh.
+.if %s
+.if ${.BFD.by} == "mtime"
+.if %s
+.BFD.fresh=yes
+.endif
+.elif ${.BFD.by} == "test"
+.BFD.fresh!=%s
+.endif
+.endif
+%s`
+
+// clockTick bounds how far a file's time may lag behind the clock.
+const clockTick = 15 * time.Millisecond
+
+// freshness gathers the terms of make's tests, all of which must hold.
+type freshness struct {
+	cachePath string
+	always    []string // Conditions for any make.
+	mtime     []string // Conditions for a make with :mtime.
+	shell     []string // Commands for any other.
+	stamps    []time.Time
+	young     bool
+}
+
+func (c *Cache) writeState(t *translation, complaint string) (again time.Duration, err error) {
+	f := freshness{cachePath: c.config.Path, always: []string{asksFor(c.config.Source)}}
+	for _, stat := range t.snapshot.Stats {
+		f.requireSame(stat)
+		f.distrustIfYoung(stat, t.snapshot.Taken)
+	}
+	f.requireSame(source.StatOf(c.config.Path))
+	for _, path := range anchors(t) {
+		f.always = append(f.always, fmt.Sprintf(`"%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physicalPath(path))))
+	}
+	if f.young {
+		again = time.Until(t.snapshot.Taken.Add(-clockTick).Truncate(time.Second).Add(time.Second + 2*clockTick))
+		again = max(again, clockTick)
+	}
+	if err := writeStamps(c.config.Path, f.stamps); err != nil {
+		return 0, err
+	}
+	path, text := c.config.Path+stateSuffix, f.text(complaint)
+	if bytes.Equal(text, readPublished(path)) {
+		return again, nil
+	}
+	if err := c.write(path, text); err != nil {
+		return 0, err
+	}
+	removeStampsExcept(c.config.Path, f.stamps)
+	return again, nil
+}
+
+func (f *freshness) text(complaint string) []byte {
+	command := strings.Join(f.shell, " && ")
+	if len(command) > 64<<10 {
+		command = "false" // Too long for sh -c; the slow path is right too.
+	}
+	always, mtime := strings.Join(f.always, " && "), strings.Join(append(f.mtime, "1"), " && ")
+	return fmt.Appendf(nil, stateTemplate, always, mtime, strings.TrimPrefix(command+" && echo yes || echo", " && "), complaint)
+}
+
+// requireSame asks for equal times, so that an older file put back counts as changed.
+func (f *freshness) requireSame(stat source.Stat) {
+	if !stat.Exists() {
+		f.always = append(f.always, "!exists("+maketext.Literal(stat.Path)+")")
+		return
+	}
+	seconds := uint32(stat.Modified.Unix()) // As make prints it.
+	f.mtime = append(f.mtime, fmt.Sprintf("%s == %d", maketext.Apply(stat.Path, ":${.BFD.mtime}"), seconds))
+	if seconds == 0 { // Which is also what a missing file gives.
+		f.mtime = append(f.mtime, "exists("+maketext.Literal(stat.Path)+")")
+	}
+	// Shells differ on whether a missing file is older than any other.
+	f.shell = append(f.shell, fmt.Sprintf("f=%s s=%s && %s", shellWord(stat.Path), f.stamp(stat.Modified),
+		`[ -e "$$f" -a -e "$$s" -a ! "$$f" -nt "$$s" -a ! "$$f" -ot "$$s" ]`))
+}
+
+// distrustIfYoung fails each test that could not see another edit, because
+// that edit might leave the very same time.
+func (f *freshness) distrustIfYoung(stat source.Stat, read time.Time) {
+	read = read.Add(-clockTick)
+	modified := stat.Modified
+	switch {
+	case !stat.Exists() || modified.Unix() < read.Unix():
+	case modified.Unix() > read.Unix()+1:
+		// A time in the future is safe until the clock reaches it.
+		f.always = append(f.always, fmt.Sprintf("${%%s:L:localtime} < %d", modified.Unix()-1))
+	case modified.Before(read) && modified.Nanosecond() >= int(time.Microsecond):
+		// Fractions of a second settle it, if this test(1) can see them.
+		f.young, f.mtime = true, append(f.mtime, "0")
+		f.shell = append(f.shell, fmt.Sprintf("[ %s -nt %s ]", f.stamp(modified), f.stamp(modified.Add(-time.Microsecond))))
+	default:
+		f.young, f.always = true, append(f.always, "0")
+	}
+}
+
+func (f *freshness) stamp(at time.Time) string {
+	f.stamps = append(f.stamps, at)
+	return shellWord(stampPath(f.cachePath, at))
+}
+
+func shellWord(s string) string { return maketext.Literal(maketext.ShellWord(s)) }
+
+// physicalPath gives what make's :tA gives.
+func physicalPath(path string) string {
+	if physical, err := filepath.EvalSymlinks(path); err == nil {
+		return physical
+	}
+	return path
+}
+
+// complaint returns the make text that speaks of a broken source, once the
+// cache has been found fresh.
+func complaint(sourceErr error, carryOn bool) string {
+	if sourceErr == nil {
+		return ""
+	}
+	message := "buildflagsd: " + maketext.Literal(source.Summary(sourceErr))
+	if carryOn {
+		return ".if !empty(.BFD.fresh) && ${.MAKE.LEVEL:U0} == 0\n.warning " + message + " (using the last good settings)\n.endif\n"
+	}
+	return ".if !empty(.BFD.fresh)\n.error " + message + "\n.endif\n"
+}

@@ -1,0 +1,96 @@
+package source
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// A Snapshot is a source and its drop-ins as they were at one moment.
+type Snapshot struct {
+	Taken time.Time // Before anything was read.
+	Stats []Stat    // Each from before its path was read.
+	Files []File
+	Err   error // Of the files that exist and cannot be read.
+}
+
+// A Stat holds the times of a path, which are zero if it is missing.
+type Stat struct {
+	Path              string
+	Modified, Changed time.Time
+}
+
+// Exists reports whether the path led to a file.
+func (s Stat) Exists() bool { return !s.Changed.IsZero() }
+
+// StatOf follows symlinks, as make and test(1) do.
+func StatOf(path string) Stat {
+	var st unix.Stat_t
+	if unix.Stat(path, &st) != nil {
+		return Stat{Path: path}
+	}
+	return Stat{Path: path, Modified: time.Unix(st.Mtim.Unix()), Changed: time.Unix(st.Ctim.Unix())}
+}
+
+// Take reads a source and its drop-ins. A missing one is no error.
+func Take(source string) Snapshot {
+	s := Snapshot{Taken: time.Now()}
+	s.read(source)
+	s.Stats = append(s.Stats, StatOf(DropInDir(source)))
+	paths, err := DropIns(source)
+	s.Err = errors.Join(s.Err, err)
+	for _, path := range paths {
+		s.read(path)
+	}
+	return s
+}
+
+func (s *Snapshot) read(path string) {
+	s.Stats = append(s.Stats, StatOf(path))
+	file, err := Read(path)
+	if err == nil {
+		s.Files = append(s.Files, file)
+	} else if !IsMissing(err) {
+		s.Err = errors.Join(s.Err, err)
+	}
+}
+
+// SameContent reports whether both snapshots read the same bytes from the same files.
+func (s Snapshot) SameContent(other Snapshot) bool {
+	return s.Err == nil && other.Err == nil && slices.EqualFunc(s.Files, other.Files, func(a, b File) bool {
+		return a.Path == b.Path && bytes.Equal(a.Data, b.Data)
+	})
+}
+
+// Quiet returns how long ago the last change was, as far as the file system
+// tells. It asks again, so that a change during the read counts too.
+func (s Snapshot) Quiet() time.Duration {
+	var last time.Time
+	for _, before := range s.Stats {
+		stat := StatOf(before.Path)
+		// A removal shows in the time of the directory above.
+		for !stat.Exists() && stat.Path != filepath.Dir(stat.Path) {
+			stat = StatOf(filepath.Dir(stat.Path))
+		}
+		if stat.Changed.After(last) {
+			last = stat.Changed
+		}
+	}
+	return s.Taken.Sub(last)
+}
+
+// ReadAll reads a source and its drop-ins for a user who named it, and who
+// would want to hear that there are none.
+func ReadAll(source string) ([]File, error) {
+	s := Take(source)
+	if s.Err == nil && len(s.Files) == 0 {
+		return nil, fmt.Errorf("%s: %w", source, fs.ErrNotExist)
+	}
+	return s.Files, s.Err
+}
