@@ -1,0 +1,113 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"flag"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"buildflagsd/internal/settings"
+	"buildflagsd/internal/source"
+)
+
+// An invocation is one run's arguments. A command adds its flags, then calls parse.
+type invocation struct {
+	flags    *flag.FlagSet
+	args     []string
+	operands []string
+
+	// Absolute, or "" if not given.
+	config, source, cache string
+}
+
+func newInvocation(args []string) *invocation {
+	in := &invocation{flags: flag.NewFlagSet("buildflagsd", flag.ContinueOnError), args: args}
+	in.flags.SetOutput(io.Discard)
+	defaults := settings.Default().Cache
+	in.pathFlag(&in.config, "config", "read settings from this TOML `file` (default "+settings.DefaultFile()+")")
+	in.pathFlag(&in.source, "source", "the buildflags.conf `file` (default "+defaults.Source+")")
+	in.pathFlag(&in.cache, "cache", "the cache `file` (default "+defaults.Path+")")
+	return in
+}
+
+func (in *invocation) pathFlag(path *string, name, usage string) {
+	in.flags.Func(name, usage, func(value string) (err error) {
+		if value == "" {
+			return errors.New("the path is empty")
+		}
+		*path, err = filepath.Abs(value)
+		return err
+	})
+}
+
+const unlimited = -1
+
+// parse reads flags, also between operands, and then the settings.
+func (in *invocation) parse(maxOperands int) (settings.Settings, error) {
+	if err := in.parseFlags(maxOperands); err != nil {
+		return settings.Settings{}, err
+	}
+	return in.settings()
+}
+
+func (in *invocation) parseFlags(maxOperands int) error {
+	for args := in.args; len(args) > 0; {
+		if err := in.flags.Parse(args); errors.Is(err, flag.ErrHelp) {
+			return err
+		} else if err != nil {
+			return usageError{err}
+		}
+		rest := in.flags.Args()
+		taken := min(1, len(rest))
+		if slices.Contains(args[:len(args)-len(rest)], "--") {
+			taken = len(rest)
+		}
+		in.operands, args = append(in.operands, rest[:taken]...), rest[taken:]
+	}
+	if maxOperands != unlimited && len(in.operands) > maxOperands {
+		return usagef("unexpected argument %q", in.operands[maxOperands])
+	}
+	return nil
+}
+
+// settings reads the TOML file anew. After an error it has the defaults and the flags.
+func (in *invocation) settings() (settings.Settings, error) {
+	s, err := settings.Load(in.config)
+	if in.source != "" {
+		s.Cache.Source = in.source
+	}
+	if in.cache != "" {
+		s.Cache.Path = in.cache
+	}
+	return s, err
+}
+
+// readFiles reads named files, of which "-" is standard input.
+func readFiles(names []string) ([]source.File, error) {
+	var files []source.File
+	var failures []error
+	for _, name := range names {
+		read := source.Read
+		if name == "-" {
+			read = func(string) (source.File, error) { return source.ReadFrom("<stdin>", os.Stdin) }
+		}
+		file, err := read(name)
+		files, failures = append(files, file), append(failures, err)
+	}
+	return files, errors.Join(failures...)
+}
+
+func printText(text []byte) error {
+	_, err := os.Stdout.Write(text)
+	return err
+}
+
+func printJSON[T any](value T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

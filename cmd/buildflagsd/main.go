@@ -1,0 +1,104 @@
+// Buildflagsd translates buildflags.conf for make, and keeps the translation
+// fresh. See buildflagsd(8).
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"buildflagsd/translate"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// A command is one form of the command line.
+type command struct {
+	name, arguments, summary, example string
+	run                               func(*invocation) error
+}
+
+// commands has the form without a subcommand first.
+var commands = []command{
+	watchCommand, translateCommand, mkCommand, statusCommand, locateCommand, versionCommand,
+}
+
+// errReported ends a run with exit code 1 when all has been said already.
+var errReported = errors.New("reported")
+
+// A usageError ends a run with exit code 2.
+type usageError struct{ error }
+
+func usagef(format, word string) error { return usageError{fmt.Errorf(format, word)} }
+
+func main() { os.Exit(run(os.Args)) }
+
+func run(argv []string) int {
+	cmd, args := choose(argv)
+	in := newInvocation(args)
+	err := cmd.run(in)
+	_, isUsage := errors.AsType[usageError](err)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, flag.ErrHelp):
+		printHelp(os.Stdout, cmd, in.flags)
+		return 0
+	case isUsage:
+		fmt.Fprintf(os.Stderr, "buildflagsd: %v\nusage: %s\nRun with -h for more.\n", err, cmd.synopsis())
+		return exitUsage
+	case !errors.Is(err, errReported):
+		printError(err)
+	}
+	return exitFailure
+}
+
+func choose(argv []string) (command, []string) {
+	if filepath.Base(argv[0]) == "buildflags.awk" {
+		return translateCommand, argv[1:]
+	}
+	for _, cmd := range commands[1:] {
+		if len(argv) > 1 && argv[1] == cmd.name {
+			return cmd, argv[2:]
+		}
+	}
+	return commands[0], argv[1:]
+}
+
+// printError leaves diagnostics bare, since editors look for file:line at the start.
+func printError(err error) {
+	switch err := err.(type) {
+	case interface{ Unwrap() []error }:
+		for _, each := range err.Unwrap() {
+			printError(each)
+		}
+	case translate.ErrorList:
+		fmt.Fprintln(os.Stderr, err)
+	default:
+		fmt.Fprintln(os.Stderr, "buildflagsd:", err)
+	}
+}
+
+func (c command) synopsis() string {
+	return strings.Join(strings.Fields("buildflagsd "+c.name+" "+c.arguments), " ")
+}
+
+func printHelp(w io.Writer, cmd command, flags *flag.FlagSet) {
+	fmt.Fprintf(w, "usage: %s\n\n%s\n\nExample:\n  %s\n\nFlags:\n", cmd.synopsis(), cmd.summary, cmd.example)
+	flags.SetOutput(w)
+	flags.PrintDefaults()
+	if cmd.name != "" {
+		return
+	}
+	fmt.Fprintln(w, "\nSubcommands, each with its own -h:")
+	for _, sub := range commands[1:] {
+		fmt.Fprintf(w, "  %-10s %s\n  %-10s   $ %s\n", sub.name, sub.summary, "", sub.example)
+	}
+}

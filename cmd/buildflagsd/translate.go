@@ -1,0 +1,50 @@
+package main
+
+import (
+	"buildflagsd/internal/source"
+	"buildflagsd/translate"
+)
+
+var translateCommand = command{
+	name:      "translate",
+	arguments: "[-verbatim | -exact] [FILE...]",
+	summary:   "Print the make text for the files, or for standard input.",
+	example:   "echo '*/www/firefox {WITH_DEBUG}' | buildflagsd translate",
+	run:       runTranslate,
+}
+
+func runTranslate(in *invocation) error {
+	verbatim := in.flags.Bool("verbatim", false, "leave quoted text untouched, as bsda2's manual shows it")
+	exact := in.flags.Bool("exact", false, "write conditions that are right in every directory, as the cache does")
+	if _, err := in.parse(unlimited); err != nil {
+		return err
+	}
+	options := translate.Options{Resolve: translate.ResolveIn("/")}
+	switch {
+	case *verbatim && *exact:
+		return usagef("-verbatim does not go with %s", "-exact")
+	case *verbatim:
+		options.Form = translate.Verbatim
+	case *exact:
+		options.Form = translate.Exact
+	}
+	files, err := filesToTranslate(in)
+	if err != nil {
+		return err
+	}
+	text, err := source.Translate(files, options)
+	if err != nil {
+		return err
+	}
+	return printText(text)
+}
+
+func filesToTranslate(in *invocation) ([]source.File, error) {
+	switch {
+	case len(in.operands) > 0:
+		return readFiles(in.operands)
+	case in.source != "":
+		return source.ReadAll(in.source)
+	}
+	return readFiles([]string{"-"})
+}

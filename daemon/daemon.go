@@ -1,0 +1,127 @@
+// Package daemon keeps a cache fresh for as long as it runs.
+//
+// Events are only hints. Each event, watcher error, SIGHUP and tick leads to
+// the same look, which restores the watches and compares contents.
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/filelock"
+)
+
+// Settings are what SIGHUP can change.
+type Settings struct {
+	Cache cache.Config
+	// Poll is the longest time between two looks.
+	Poll time.Duration
+	// Lease is how long make trusts a daemon that has stopped renewing it.
+	Lease time.Duration
+}
+
+// Config describes one daemon.
+type Config struct {
+	Settings
+	Log *slog.Logger
+	// PIDFile, unless empty, is written and stays locked while the daemon runs.
+	PIDFile string
+	// Reload, unless nil, gives new settings on SIGHUP.
+	Reload func() (Settings, error)
+	// Ready, unless nil, is called after the first refresh.
+	Ready func()
+}
+
+type daemon struct {
+	Config
+	cache   *cache.Cache
+	watcher *watcher
+	journal journal
+}
+
+// Run works until ctx ends or SIGTERM or SIGINT arrives, and then returns nil.
+// It returns an error only if it cannot start; errors in a source are logged.
+func Run(ctx context.Context, config Config) error {
+	ctx, stop := signal.NotifyContext(ctx, syscall.SIGTERM, syscall.SIGINT)
+	defer stop()
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+
+	if config.PIDFile != "" {
+		pidFile, err := filelock.AcquirePID(config.PIDFile)
+		if err != nil {
+			return err
+		}
+		defer pidFile.Remove()
+	}
+	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}}
+	if err := d.cache.Claim(d.Lease); err != nil {
+		return err
+	}
+	defer func() { d.cache.Release() }()
+	var err error
+	if d.watcher, err = newWatcher(); err != nil {
+		return err
+	}
+	defer d.watcher.close()
+	d.loop(ctx, hangups)
+	return nil
+}
+
+func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
+	d.Log.Info("started", "source", d.Cache.Source, "cache", d.Cache.Path)
+	defer d.Log.Info("stopped")
+	wait := d.look(ctx)
+	if d.Ready != nil {
+		d.Ready()
+	}
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-hangups:
+			d.reload()
+		case <-d.watcher.wake:
+		case <-time.After(wait):
+		}
+		wait = d.look(ctx)
+	}
+}
+
+// look refreshes everything, and returns how long the next look can wait.
+func (d *daemon) look(ctx context.Context) time.Duration {
+	// Watching comes first, so that no change falls between the read and the watch.
+	watchErr := d.watcher.watch(d.Cache)
+	report := d.cache.Refresh(ctx)
+	if ctx.Err() == nil {
+		d.journal.record(report, watchErr)
+	}
+	wait := min(d.Poll, d.Lease/3)
+	if report.Again > 0 {
+		wait = min(wait, report.Again)
+	}
+	return wait
+}
+
+func (d *daemon) reload() {
+	if d.Reload == nil {
+		return
+	}
+	settings, err := d.Reload()
+	next := cache.New(settings.Cache)
+	if err == nil {
+		err = d.cache.Handover(next, settings.Lease)
+	}
+	if err != nil {
+		d.Log.Error("keeping the running settings", "error", err)
+		return
+	}
+	d.Settings, d.cache = settings, next
+	d.Log.Info("reloaded")
+}

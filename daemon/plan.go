@@ -1,0 +1,75 @@
+package daemon
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/source"
+)
+
+// A plan says which directories to watch, and which of their events matter.
+// All its paths are physical, as events name them.
+//
+// Directories further up are left to polling: kqueue would hold a descriptor
+// on each of their entries, and so keep file systems from being unmounted.
+type plan struct {
+	dirs       map[string]bool
+	paths      map[string]bool
+	dropInDirs map[string]bool
+}
+
+func planFor(config cache.Config) plan {
+	p := plan{dirs: map[string]bool{}, paths: map[string]bool{}, dropInDirs: map[string]bool{}}
+	p.addSource(config.Source)
+	p.follow(config.Path)
+	return p
+}
+
+func (p plan) addSource(path string) {
+	p.follow(path)
+	if dir, isDir := p.follow(source.DropInDir(path)); isDir {
+		p.dirs[dir], p.dropInDirs[dir] = true, true
+	}
+	dropIns, _ := source.DropIns(path) // The refresh reports that error.
+	for _, dropIn := range dropIns {
+		p.follow(dropIn)
+	}
+}
+
+// follow walks path as the kernel does, and notes each symlink and the name
+// where the walk ends: the file itself, or the first one that is missing.
+func (p plan) follow(path string) (end string, isDir bool) {
+	dir, rest := "/", path
+	for links := 0; links < 40; {
+		var name string
+		name, rest, _ = strings.Cut(strings.TrimLeft(rest, "/"), "/")
+		end = filepath.Join(dir, name)
+		if target, err := os.Readlink(end); err == nil {
+			p.note(end)
+			if filepath.IsAbs(target) {
+				dir = "/"
+			}
+			rest, links = target+"/"+rest, links+1
+			continue
+		}
+		info, err := os.Stat(end)
+		if err != nil || strings.Trim(rest, "/") == "" {
+			p.note(end)
+			return end, err == nil && info.IsDir()
+		}
+		dir = end
+	}
+	return end, false
+}
+
+func (p plan) note(path string) {
+	if dir := filepath.Dir(path); dir != "/" {
+		p.paths[path], p.dirs[dir] = true, true
+	}
+}
+
+func (p plan) concerns(path string) bool {
+	return p.paths[path] || p.dirs[path] || p.dropInDirs[filepath.Dir(path)] && source.IsDropIn(filepath.Base(path))
+}

@@ -1,0 +1,94 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"github.com/fsnotify/fsnotify"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/source"
+)
+
+// A watcher turns file system events into at most one pending wake-up.
+type watcher struct {
+	events  *fsnotify.Watcher
+	wake    chan struct{}
+	plan    atomic.Pointer[plan]
+	watched map[string]os.FileInfo // Tells a directory from a new one at its path.
+}
+
+func newWatcher() (*watcher, error) {
+	events, err := fsnotify.NewWatcher()
+	if err != nil {
+		return nil, fmt.Errorf("cannot watch files: %w", err)
+	}
+	w := &watcher{events: events, wake: make(chan struct{}, 1), watched: map[string]os.FileInfo{}}
+	w.plan.Store(&plan{})
+	go w.drain(events.Events, events.Errors)
+	return w, nil
+}
+
+func (w *watcher) close() { w.events.Close() }
+
+func (w *watcher) drain(events <-chan fsnotify.Event, errs <-chan error) {
+	for {
+		select {
+		case event, open := <-events:
+			if !open {
+				return
+			}
+			if w.plan.Load().concerns(event.Name) {
+				w.nudge()
+			}
+		case _, open := <-errs:
+			if !open {
+				return
+			}
+			w.nudge() // Events may have been lost.
+		}
+	}
+}
+
+func (w *watcher) nudge() {
+	select {
+	case w.wake <- struct{}{}:
+	default:
+	}
+}
+
+// watch makes the watches fit the files as they are now.
+func (w *watcher) watch(config cache.Config) error {
+	p := planFor(config)
+	if old := w.plan.Swap(&p); !maps.Equal(old.paths, p.paths) {
+		w.nudge() // The files may have moved on while the old plan hid their events.
+	}
+	live := w.events.WatchList()
+	for dir, was := range w.watched {
+		if now, err := os.Stat(dir); err != nil || !p.dirs[dir] || !os.SameFile(was, now) || !slices.Contains(live, dir) {
+			w.events.Remove(dir) // It fails if the watch went with its directory.
+			delete(w.watched, dir)
+		}
+	}
+	var failures error
+	for _, dir := range slices.Sorted(maps.Keys(p.dirs)) {
+		if w.watched[dir] != nil {
+			continue
+		}
+		info, err := os.Stat(dir)
+		if err == nil {
+			err = w.events.Add(dir)
+		}
+		if err == nil {
+			w.watched[dir] = info
+			w.nudge() // Something may have appeared there before the watch did.
+		} else if !source.IsMissing(err) {
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", dir, err))
+		}
+	}
+	return failures
+}

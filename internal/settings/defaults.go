@@ -1,0 +1,48 @@
+// Package settings holds the program's own settings and their defaults.
+package settings
+
+import (
+	"log/slog"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"buildflagsd/cache"
+	"buildflagsd/daemon"
+)
+
+// prefix is set by the linker, from make's PREFIX.
+var prefix = "/usr/local"
+
+// Settings are the defaults, as changed by the TOML file and then by flags.
+type Settings struct {
+	daemon.Settings
+	LogLevel slog.Level
+}
+
+// Default returns the settings in force without a file or a flag.
+func Default() Settings {
+	stateDir := "/var/db"
+	if runtime.GOOS == "linux" {
+		stateDir = "/var/lib"
+	}
+	return Settings{Settings: daemon.Settings{
+		Cache: cache.Config{
+			Source: etc("buildflags.conf"),
+			Path:   filepath.Join(stateDir, "buildflagsd/flags.mk"),
+			Settle: 20 * time.Millisecond,
+		},
+		Poll:  2 * time.Second,
+		Lease: 30 * time.Second,
+	}}
+}
+
+// ToolDir returns where ccache and distcc are looked for.
+func ToolDir() string { return filepath.Join(prefix, "bin") }
+
+func etc(name string) string {
+	if filepath.Clean(prefix) == "/usr" {
+		return filepath.Join("/etc", name)
+	}
+	return filepath.Join(prefix, "etc", name)
+}
