@@ -1,0 +1,142 @@
+// Bench measures buildflagsd against its goals, as ratios from one run.
+//
+// Usage: bench BUILDFLAGSD [PART...]
+//
+// BMAKE names the make. BSDA2 names a directory with bsda2's buildflags.mk and
+// buildflags.awk, and AWK the awk to run that with.
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+type bench struct {
+	program, make, bsda2, awk string
+	scratch                   string
+	daemons                   []*exec.Cmd
+}
+
+type part struct {
+	name string
+	run  func(*bench)
+}
+
+var parts = []part{
+	{"make", (*bench).singleMakes},
+	{"recursive", (*bench).recursiveBuild},
+	{"translate", (*bench).translation},
+	{"daemon", (*bench).daemonCosts},
+}
+
+func main() {
+	if len(os.Args) < 2 {
+		log.Fatal("usage: bench BUILDFLAGSD [PART...]")
+	}
+	b := &bench{
+		program: must(filepath.Abs(os.Args[1])),
+		make:    must(exec.LookPath(cmp.Or(os.Getenv("BMAKE"), "bmake"))),
+		bsda2:   os.Getenv("BSDA2"),
+		awk:     cmp.Or(os.Getenv("AWK"), "awk"),
+		scratch: must(filepath.EvalSymlinks(must(os.MkdirTemp("", "bench")))),
+	}
+	defer os.RemoveAll(b.scratch)
+	defer b.stopDaemons()
+	fmt.Printf("make: %s, version %s\n", b.make, b.run(b.scratch, b.make, "-r", "-f", os.DevNull, "-V", "MAKE_VERSION"))
+	for _, p := range parts {
+		if len(os.Args) == 2 || slices.Contains(os.Args[2:], p.name) {
+			p.run(b)
+			b.stopDaemons()
+		}
+	}
+}
+
+// check panics, so that main's deferred calls still stop the daemons.
+func check(err error) {
+	if err != nil {
+		log.Panic(err)
+	}
+}
+
+func must[T comparable](value T, err error) T {
+	check(err)
+	return value
+}
+
+func write(path, text string) string {
+	check(os.MkdirAll(filepath.Dir(path), 0o755))
+	check(os.WriteFile(path, []byte(text), 0o644))
+	return path
+}
+
+func (b *bench) command(dir string, argv ...string) *exec.Cmd {
+	cmd := exec.Command(argv[0], argv[1:]...)
+	cmd.Dir = dir
+	cmd.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + b.scratch, "PWD=" + dir, "BMAKE=" + b.make}
+	return cmd
+}
+
+func (b *bench) run(dir string, argv ...string) string {
+	out, err := b.command(dir, argv...).CombinedOutput()
+	if err != nil {
+		log.Panicf("%q: %v\n%s", argv, err, out)
+	}
+	return strings.TrimSpace(string(out))
+}
+
+// startDaemon returns once the daemon has published.
+func (b *bench) startDaemon(source, cache string) *exec.Cmd {
+	cmd := b.command(b.scratch, b.program, "-source", source, "-cache", cache)
+	check(cmd.Start())
+	b.daemons = append(b.daemons, cmd)
+	await(func() bool { _, err := os.Stat(cache + ".lease"); return err == nil })
+	return cmd
+}
+
+func (b *bench) stopDaemons() {
+	for _, cmd := range b.daemons {
+		cmd.Process.Signal(os.Interrupt)
+		cmd.Wait()
+	}
+	b.daemons = nil
+}
+
+func await(condition func() bool) {
+	for deadline := time.Now().Add(10 * time.Second); !condition(); time.Sleep(200 * time.Microsecond) {
+		if time.Now().After(deadline) {
+			log.Panic("the daemon did not publish")
+		}
+	}
+}
+
+func timed(f func()) time.Duration {
+	start := time.Now()
+	f()
+	return time.Since(start)
+}
+
+func median(times []time.Duration) time.Duration {
+	return slices.Sorted(slices.Values(times))[len(times)/2]
+}
+
+func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }
+
+// origin spreads ports over categories in no helpful order.
+func origin(i int) string { return fmt.Sprintf("cat%d/port%d", i*7%60, i) }
+
+// config returns per-port blocks inside one for the tree, as in bsda2's sample.
+func config(tree string, blocks int) string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s/* & !*/work/* {\n\tCOMMON=yes\n", tree)
+	for i := range blocks {
+		fmt.Fprintf(&text, "\t*/%s {A=%d WITH_DEBUG}\n", origin(i), i)
+	}
+	return text.String() + "}\n"
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// A contender is one way for make to get its settings.
+type contender struct {
+	name, makefile string
+	times          []time.Duration
+}
+
+// contenders lays out a config of that many blocks. The floor comes first, and
+// sets what the others must find for the port in the middle.
+func (b *bench) contenders(dir string, blocks int) []*contender {
+	source := write(dir+"/etc/buildflags.conf", config(dir+"/ports", blocks))
+	past := time.Now().Add(-time.Hour)
+	check(os.Chtimes(source, past, past))
+	file := func(name, text string) *contender {
+		return &contender{name: name, makefile: write(filepath.Join(dir, "mk", fmt.Sprint(rand.Uint32())), text+"\n")}
+	}
+	ours := func(name, cache, verify string) *contender {
+		b.run(dir, b.program, "-once", "-source", source, "-cache", cache)
+		return file(name, verify+b.run(dir, b.program, "mk", "-source", source, "-cache", cache))
+	}
+	watched, unwatched := dir+"/watched/flags.mk", dir+"/unwatched/flags.mk"
+	b.startDaemon(source, watched)
+	plain := write(dir+"/plain.mk", b.run(dir, b.program, "translate", source)+"\n")
+	all := []*contender{
+		file("floor", fmt.Sprintf("A=%d", blocks/2)),
+		ours("ours, daemon", watched, ""),
+		ours("ours, no daemon", unwatched, ""),
+		ours("ours, VERIFY=always", watched, "BUILDFLAGS_VERIFY=always\n"),
+		ours("ours, VERIFY=never", unwatched, "BUILDFLAGS_VERIFY=never\n"),
+		file("baseline", fmt.Sprintf("X!= test %q -nt %q; echo\n.include %[1]q", plain, source)),
+	}
+	if b.bsda2 != "" {
+		theirs, err := os.ReadFile(b.bsda2 + "/buildflags.mk")
+		check(err)
+		translated := write(dir+"/bsda2.mk", b.run(dir, b.awk, "-f", b.bsda2+"/buildflags.awk", source)+"\n")
+		all = append(all, file("bsda2", fmt.Sprintf("BUILDFLAGS_CONF=%s\nBUILDFLAGS_TMP=%s\n%s", source, translated, theirs)))
+	}
+	return all
+}
+
+// race times every contender once a round, in a new order each time, and prints medians.
+func race(all []*contender, rounds int, run func(*contender)) {
+	for range rounds {
+		for _, i := range rand.Perm(len(all)) {
+			all[i].times = append(all[i].times, timed(func() { run(all[i]) }))
+		}
+	}
+	floor := median(all[0].times)
+	for _, c := range all {
+		fmt.Printf("  %-22s %9.2f ms  %5.2f x floor\n", c.name, milliseconds(median(c.times)), float64(median(c.times))/float64(floor))
+	}
+}
+
+func (b *bench) singleMakes() {
+	for _, blocks := range []int{30, 300, 3000} {
+		fmt.Printf("\none make, %d blocks\n", blocks)
+		dir := fmt.Sprintf("%s/make%d", b.scratch, blocks)
+		port := filepath.Dir(write(dir+"/ports/"+origin(blocks/2)+"/Makefile", ""))
+		race(b.contenders(dir, blocks), 1000, func(c *contender) {
+			if got := b.run(port, b.make, "-r", "-f", c.makefile, "-V", "A"); got != fmt.Sprint(blocks/2) {
+				log.Panicf("%s gave %q", c.name, got)
+			}
+		})
+	}
+}
+
+func (b *bench) recursiveBuild() {
+	const directories, blocks = 1000, 300
+	fmt.Printf("\nrecursive build of %d directories, %d blocks\n", directories, blocks)
+	dir := b.scratch + "/recursive"
+	var ports []string
+	for i := range directories {
+		ports = append(ports, origin(i))
+		write(dir+"/ports/"+origin(i)+"/Makefile", ".include \"${SETTINGS}\"\nall:\n")
+	}
+	write(dir+"/ports/Makefile", ".include \"${SETTINGS}\"\nall:\n\t@for d in "+strings.Join(ports, " ")+"; do ${MAKE} -r -C $$d || exit 1; done\n")
+	race(b.contenders(dir, blocks), 5, func(c *contender) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
+}

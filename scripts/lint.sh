@@ -1,0 +1,18 @@
+#!/bin/sh
+# Checks all that can be checked without running it.
+set -eu
+
+sh scripts/need.sh shellcheck
+
+unformatted=$("$("$GO" env GOROOT)/bin/gofmt" -l .)
+if [ -n "$unformatted" ]; then
+	printf 'gofmt would change:\n%s\n' "$unformatted" >&2
+	exit 1
+fi
+"$GO" mod tidy -diff
+for system in linux freebsd dragonfly netbsd; do
+	CGO_ENABLED=0 GOOS=$system GOARCH=amd64 "$GO" vet ./...
+done
+# Naming a version keeps the tool out of go.mod.
+"$GO" run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
+shellcheck .ci/run scripts/*.sh

@@ -1,0 +1,16 @@
+#!/bin/sh
+# Runs all tests, and fails where plain go test would skip for want of a tool.
+# The arguments go to go test.
+set -eu
+
+if [ -z "$BMAKE" ]; then
+	case $(uname -s) in
+	FreeBSD | DragonFly | NetBSD) BMAKE=/usr/bin/make ;;
+	*) sh scripts/need.sh bmake ;;
+	esac
+fi
+
+# The makes under test are not sub-makes of this one.
+unset MAKEFLAGS MAKELEVEL MFLAGS PREFIX VERSION DESTDIR
+export BMAKE REQUIRE_TOOLS=yes
+exec "$GO" test -count=1 -timeout 30m "$@" ./...
