@@ -149,6 +149,19 @@ func TestAHalfSavedSourceIsNotPublished(t *testing.T) {
 	}
 }
 
+// A file that is being truncated can show no content and its old times.
+func TestAnEmptySourceIsWatchedWhateverItsTimes(t *testing.T) {
+	t.Parallel()
+	config := scratch(t, "A=1\n")
+	refresh(t, config)
+	kit.Write(t, config.Source, "")
+	config.Settle = 40 * time.Millisecond
+	kit.Eventually(t, "old times", func() bool { return source.Take(config.Source).Quiet() > doubtfulRest*config.Settle })
+	time.AfterFunc(config.Settle, func() { os.WriteFile(config.Source, []byte("A=2\n"), 0o644) })
+	refresh(t, config)
+	kit.Contains(t, kit.Read(config.Path), "A=2")
+}
+
 func TestARestlessSourceIsPublishedInTheEnd(t *testing.T) {
 	config := scratch(t, "A=0\n")
 	config.Settle = 50 * time.Millisecond

@@ -36,8 +36,12 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 		if previous == nil || !slices.Equal(previous.snapshot.Stats, current.snapshot.Stats) {
 			unchanged = 0
 		}
-		rest := c.restNeeded(current, before, old)
-		remaining := rest - max(unchanged, current.snapshot.Quiet())
+		rest, rested := c.restNeeded(current, before, old), unchanged
+		// Truncation can empty a file before it changes its times, so a loss must be watched.
+		if !current.losesLines(old) {
+			rested = max(rested, current.snapshot.Quiet())
+		}
+		remaining := rest - rested
 		if remaining <= 0 || rest == 0 || waited >= restlessCap*rest {
 			defer lock.Release()
 			return publish(current, old)
@@ -57,18 +61,19 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 // restNeeded is long for what an editor leaves midway through a save: a file
 // that is missing, empty or cut short gives errors, fewer lines or no line end.
 func (c *Cache) restNeeded(current, before *translation, old []byte) time.Duration {
-	newline := []byte("\n")
 	switch {
 	case current.err == nil && bytes.Equal(current.text, old):
 		return 0
 	case current.err != nil && before != nil && before.err != nil && before.err.Error() == current.err.Error():
 		return 0
-	case current.err != nil,
-		bytes.Count(current.text, newline) < bytes.Count(old, newline),
-		current.lacksLineEnd() && (before == nil || !before.lacksLineEnd()):
+	case current.err != nil, current.losesLines(old), current.lacksLineEnd() && (before == nil || !before.lacksLineEnd()):
 		return doubtfulRest * c.config.Settle
 	}
 	return c.config.Settle
+}
+
+func (t *translation) losesLines(old []byte) bool {
+	return t.err == nil && madeFrom(old) != "" && bytes.Count(t.text, []byte("\n")) < bytes.Count(old, []byte("\n"))
 }
 
 func (t *translation) lacksLineEnd() bool {
