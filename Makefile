@@ -3,11 +3,28 @@
 VERSION?=	0.1.0
 PREFIX?=	/usr/local
 GO?=		go
+BUILDDIR?=	build
+DISTDIR?=	dist
 
 SCRIPT_ENV=	GO="$(GO)" VERSION="$(VERSION)" PREFIX="$(PREFIX)"
+INSTALL_ENV=	PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" SYSTEM="$(SYSTEM)"
 
 all:
-	$(SCRIPT_ENV) sh scripts/build.sh build/buildflagsd
+	$(SCRIPT_ENV) sh scripts/build.sh "$(BUILDDIR)/buildflagsd"
+
+# SYSTEM stands in for uname -s, which picks the service file.
+install: all
+	$(INSTALL_ENV) sh scripts/install.sh install "$(BUILDDIR)/buildflagsd"
+
+uninstall:
+	$(INSTALL_ENV) sh scripts/install.sh uninstall
+
+dist:
+	$(SCRIPT_ENV) sh scripts/dist.sh "$(DISTDIR)"
+
+# Runs the main job outside the checkout: from the .deb, and from a clone.
+distcheck:
+	$(SCRIPT_ENV) sh scripts/distcheck.sh
 
 # TESTFLAGS goes to go test. BMAKE names another BSD make to test with.
 test:
@@ -18,9 +35,9 @@ lint:
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" $(GO) run ./internal/bench build/buildflagsd $(PARTS)
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" $(GO) run ./internal/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:
 	rm -rf build dist
 
-.PHONY: all test lint bench clean
+.PHONY: all install uninstall dist distcheck test lint bench clean

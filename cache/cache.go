@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -40,18 +41,22 @@ type Config struct {
 	// warn and use the last good settings.
 	FailOnError bool
 	// Settle is how long a changed source must rest before it is published.
-	Settle time.Duration
+	Settle  time.Duration
+	Outputs []Output
 }
 
 // Validate refuses paths that make cannot name, or that would lose a source.
 func (c Config) Validate() error {
-	sources, written := []string{c.Source}, []string{c.Path}
+	sources, written := c.Files()
 	for _, path := range append(sources, written...) {
 		if !filepath.IsAbs(path) || strings.ContainsAny(path, "\n\x00") {
 			return fmt.Errorf("%q: a path must be absolute, and on one line", path)
 		}
 	}
-	for _, path := range written {
+	for i, path := range written {
+		if slices.ContainsFunc(written[:i], func(other string) bool { return sameFile(path, other) }) {
+			return fmt.Errorf("%s: is named twice as a file to write", path)
+		}
 		for _, src := range sources {
 			if sameFile(path, src) || sameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path)) {
 				return fmt.Errorf("%s: is read as a source, so it cannot be written", path)
@@ -72,6 +77,7 @@ func sameFile(a, b string) bool {
 type Cache struct {
 	config   Config
 	main     *target
+	outputs  []*target
 	lease    *lease // Set in a daemon.
 	fallback string // Another cache, which may hold later good settings.
 	write    func(path string, data []byte) error
@@ -79,12 +85,16 @@ type Cache struct {
 
 // New returns a Cache, and touches nothing yet.
 func New(config Config) *Cache {
-	return &Cache{config: config, main: cacheTarget(config), write: atomicfile.Write}
+	c := &Cache{config: config, main: cacheTarget(config), write: atomicfile.Write}
+	for _, output := range config.Outputs {
+		c.outputs = append(c.outputs, outputTarget(config, output))
+	}
+	return c
 }
 
 // A Report tells what a refresh did.
 type Report struct {
-	// Files has the cache first.
+	// Files has the cache, and then each output.
 	Files []Outcome
 	// Again, unless zero, is when another refresh will spare make some work:
 	// a source was too young for its time to be trusted.
@@ -130,6 +140,9 @@ func (c *Cache) Refresh(ctx context.Context) Report {
 		c.dropLease()
 	}
 	report.Files = append(report.Files, outcome)
+	for _, output := range c.outputs {
+		report.Files = append(report.Files, c.refreshOutput(ctx, output))
+	}
 	return report
 }
 
@@ -189,7 +202,8 @@ func (c *Cache) lock(ctx context.Context) (*filelock.Lock, error) {
 func (c *Cache) sweepOnce(t *target) {
 	if !t.swept {
 		t.swept = true
-		removeBeside(t.path, func(name string) bool { return atomicfile.IsLeftover(name, filepath.Base(t.path)) })
+		path := atomicfile.Target(t.path)
+		removeBeside(path, func(name string) bool { return atomicfile.IsLeftover(name, filepath.Base(path)) })
 	}
 }
 

@@ -25,6 +25,7 @@ func UserSource() string {
 // Errors in the source are left in the state file, for make to report.
 func Locate(ctx context.Context, config Config, claim bool) (string, error) {
 	shared := config.Path
+	config.Outputs = nil // Make waits, and has no use for them.
 	var failures error
 	refreshed := func(c *Cache) bool {
 		err := c.Refresh(ctx).Files[0].WriteErr

@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"slices"
 
 	"buildflagsd/internal/filelock"
 	"buildflagsd/internal/source"
@@ -25,17 +26,26 @@ type FileStatus struct {
 	File   string `json:"file"`
 }
 
-// Status describes the cache and its daemon.
+// Status describes the cache, its daemon and the outputs.
 type Status struct {
 	FileStatus
-	Daemon bool `json:"daemon"`
-	PID    int  `json:"pid,omitempty"`
+	Daemon  bool         `json:"daemon"`
+	PID     int          `json:"pid,omitempty"`
+	Outputs []FileStatus `json:"outputs,omitempty"`
+}
+
+// AllFresh reports whether the cache and every output are fresh.
+func (s Status) AllFresh() bool {
+	return s.State == Fresh && !slices.ContainsFunc(s.Outputs, func(output FileStatus) bool { return output.State != Fresh })
 }
 
 // Status compares contents, not times, and writes nothing.
 func (c *Cache) Status() Status {
 	status := Status{FileStatus: c.main.status()}
 	status.PID, status.Daemon = filelock.Holder(c.config.Path + daemonSuffix)
+	for _, output := range c.outputs {
+		status.Outputs = append(status.Outputs, output.status())
+	}
 	return status
 }
 
@@ -51,8 +61,10 @@ func (t *target) status() FileStatus {
 		s.State, s.Reason = Fresh, "it is the translation of its source"
 	case old == nil:
 		s.Reason = "it is missing or unreadable"
+	case isForeign(t.path, old):
+		s.Reason = "it was not written by buildflagsd"
 	case origin == "":
-		s.Reason = "it was edited, or not written by this version"
+		s.Reason = "it was edited"
 	case origin != t.source:
 		s.Reason = "it was made from " + origin
 	default:

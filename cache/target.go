@@ -1,6 +1,8 @@
 package cache
 
 import (
+	"errors"
+
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
 )
@@ -38,6 +40,7 @@ func (t *target) translate() *translation {
 	next := &translation{snapshot: source.Take(t.source), resolved: map[string]string{}}
 	options, resolve := t.options, translate.ResolveIn(t.root)
 	if t.root != "" {
+		next.snapshot.Err = errors.Join(next.snapshot.Err, source.CheckRoot(t.root))
 		options.Resolve = func(dir string) string {
 			physical, known := next.resolved[dir]
 			if !known {

@@ -6,6 +6,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -23,12 +24,16 @@ type Settings struct {
 	Poll time.Duration
 	// Lease is how long make trusts a daemon that has stopped renewing it.
 	Lease time.Duration
+	// LogLevel is given to Config.Level.
+	LogLevel slog.Level
 }
 
 // Config describes one daemon.
 type Config struct {
 	Settings
 	Log *slog.Logger
+	// Level, unless nil, is the variable by which Log's handler filters.
+	Level *slog.LevelVar
 	// PIDFile, unless empty, is written and stays locked while the daemon runs.
 	PIDFile string
 	// Reload, unless nil, gives new settings on SIGHUP.
@@ -42,6 +47,7 @@ type daemon struct {
 	cache   *cache.Cache
 	watcher *watcher
 	journal journal
+	manager manager
 }
 
 // Run works until ctx ends or SIGTERM or SIGINT arrives, and then returns nil.
@@ -60,7 +66,10 @@ func Run(ctx context.Context, config Config) error {
 		}
 		defer pidFile.Remove()
 	}
-	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}}
+	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}, manager: newManager()}
+	if d.Poll <= 0 || d.Lease <= 0 {
+		return errors.New("the poll and lease times must be positive")
+	}
 	if err := d.cache.Claim(d.Lease); err != nil {
 		return err
 	}
@@ -75,10 +84,12 @@ func Run(ctx context.Context, config Config) error {
 }
 
 func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
+	d.applyLogLevel()
 	d.Log.Info("started", "source", d.Cache.Source, "cache", d.Cache.Path)
 	defer d.Log.Info("stopped")
+	defer d.manager.stopping()
 	wait := d.look(ctx)
-	if d.Ready != nil {
+	if d.Ready != nil && ctx.Err() == nil {
 		d.Ready()
 	}
 	for {
@@ -86,8 +97,10 @@ func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
 		case <-ctx.Done():
 			return
 		case <-hangups:
+			d.manager.reloading()
 			d.reload()
 		case <-d.watcher.wake:
+			d.Log.Debug("woken by an event")
 		case <-time.After(wait):
 		}
 		wait = d.look(ctx)
@@ -101,10 +114,13 @@ func (d *daemon) look(ctx context.Context) time.Duration {
 	report := d.cache.Refresh(ctx)
 	if ctx.Err() == nil {
 		d.journal.record(report, watchErr)
+		d.manager.looked(report)
 	}
 	wait := min(d.Poll, d.Lease/3)
-	if report.Again > 0 {
-		wait = min(wait, report.Again)
+	for _, sooner := range []time.Duration{report.Again, d.manager.watchdog} {
+		if sooner > 0 {
+			wait = min(wait, sooner)
+		}
 	}
 	return wait
 }
@@ -123,5 +139,12 @@ func (d *daemon) reload() {
 		return
 	}
 	d.Settings, d.cache = settings, next
+	d.applyLogLevel()
 	d.Log.Info("reloaded")
+}
+
+func (d *daemon) applyLogLevel() {
+	if d.Level != nil {
+		d.Level.Set(d.LogLevel)
+	}
 }

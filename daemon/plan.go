@@ -22,8 +22,13 @@ type plan struct {
 
 func planFor(config cache.Config) plan {
 	p := plan{dirs: map[string]bool{}, paths: map[string]bool{}, dropInDirs: map[string]bool{}}
-	p.addSource(config.Source)
-	p.follow(config.Path)
+	sources, written := config.Files()
+	for _, path := range sources {
+		p.addSource(path)
+	}
+	for _, path := range written {
+		p.follow(path)
+	}
 	return p
 }
 

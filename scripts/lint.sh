@@ -2,7 +2,7 @@
 # Checks all that can be checked without running it.
 set -eu
 
-sh scripts/need.sh shellcheck
+sh scripts/need.sh shellcheck mandoc
 
 unformatted=$("$("$GO" env GOROOT)/bin/gofmt" -l .)
 if [ -n "$unformatted" ]; then
@@ -15,4 +15,4 @@ for system in linux freebsd dragonfly netbsd; do
 done
 # Naming a version keeps the tool out of go.mod.
 "$GO" run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
-shellcheck .ci/run scripts/*.sh
+shellcheck .ci/run scripts/*.sh packaging/debian/prerm rc.d/buildflagsd internal/e2e/testdata/rc.subr

@@ -10,6 +10,12 @@ if [ -z "$BMAKE" ]; then
 	esac
 fi
 
+if [ "$(uname -s)" = Linux ]; then
+	sh scripts/need.sh make ps:procps systemd-analyze:systemd
+else
+	sh scripts/need.sh gmake
+fi
+
 # The makes under test are not sub-makes of this one.
 unset MAKEFLAGS MAKELEVEL MFLAGS PREFIX VERSION DESTDIR
 export BMAKE REQUIRE_TOOLS=yes

@@ -8,30 +8,36 @@ import (
 )
 
 var mkCommand = command{
-	name:    "mk",
-	summary: "Print buildflags.mk, with the paths in force.",
-	example: "buildflagsd mk > buildflags.mk",
-	run:     runMk,
+	name:      "mk",
+	arguments: "[-program FILE]",
+	summary:   "Print buildflags.mk, with the paths in force.",
+	example:   "buildflagsd mk > buildflags.mk",
+	run:       runMk,
 }
 
 func runMk(in *invocation) error {
+	var program string
+	in.pathFlag(&program, "program", "name this `file` as the program, not the one that is running")
 	s, err := in.parse(0)
 	if err != nil {
 		return err
 	}
-	text, err := in.loader(s)
+	text, err := in.loader(s, program)
 	if err != nil {
 		return err
 	}
 	return printText(text)
 }
 
-// loader returns buildflags.mk for this program and these settings.
-func (in *invocation) loader(s settings.Settings) ([]byte, error) {
+// loader returns buildflags.mk for these settings, and for this program if none is named.
+func (in *invocation) loader(s settings.Settings, program string) ([]byte, error) {
 	if err := s.Cache.Validate(); err != nil {
 		return nil, err
 	}
-	program, err := os.Executable()
+	var err error
+	if program == "" {
+		program, err = os.Executable()
+	}
 	return cache.Loader(cache.Paths{
 		Source: s.Cache.Source, Cache: s.Cache.Path, Program: program, Settings: in.config, Tools: settings.ToolDir(),
 	}), err

@@ -26,7 +26,7 @@ func runStatus(in *invocation) error {
 	} else {
 		printStatus(status)
 	}
-	if err == nil && status.State != cache.Fresh {
+	if err == nil && !status.AllFresh() {
 		return errReported
 	}
 	return err
@@ -34,6 +34,9 @@ func runStatus(in *invocation) error {
 
 func printStatus(status cache.Status) {
 	fmt.Printf("cache:  %s is %s: %s\nsource: %s\n", status.File, status.State, status.Reason, status.Source)
+	for _, output := range status.Outputs {
+		fmt.Printf("output: %s is %s: %s\n", output.File, output.State, output.Reason)
+	}
 	if status.Daemon {
 		fmt.Printf("daemon: running, pid %d\n", status.PID)
 	} else {

@@ -1,13 +1,14 @@
 package main
 
 import (
+	"buildflagsd/internal/settings"
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
 )
 
 var translateCommand = command{
 	name:      "translate",
-	arguments: "[-verbatim | -exact] [FILE...]",
+	arguments: "[-verbatim | -exact] [-root DIR] [FILE...]",
 	summary:   "Print the make text for the files, or for standard input.",
 	example:   "echo '*/www/firefox {WITH_DEBUG}' | buildflagsd translate",
 	run:       runTranslate,
@@ -16,10 +17,17 @@ var translateCommand = command{
 func runTranslate(in *invocation) error {
 	verbatim := in.flags.Bool("verbatim", false, "leave quoted text untouched, as bsda2's manual shows it")
 	exact := in.flags.Bool("exact", false, "write conditions that are right in every directory, as the cache does")
+	root := in.flags.String("root", "/", "resolve symlinks inside this `directory`, or nowhere if it is none")
 	if _, err := in.parse(unlimited); err != nil {
 		return err
 	}
-	options := translate.Options{Resolve: translate.ResolveIn("/")}
+	var options translate.Options
+	if *root != settings.NoRoot && *root != "" {
+		if err := source.CheckRoot(*root); err != nil {
+			return err
+		}
+		options.Resolve = translate.ResolveIn(*root)
+	}
 	switch {
 	case *verbatim && *exact:
 		return usagef("-verbatim does not go with %s", "-exact")

@@ -1,16 +1,19 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"os"
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
+	"buildflagsd/internal/detach"
+	"buildflagsd/internal/settings"
 )
 
 var watchCommand = command{
-	arguments: "[-once] [-pidfile FILE]",
+	arguments: "[-once] [-detach] [-pidfile FILE]",
 	summary:   "Watch buildflags.conf and keep its translation fresh for make.",
 	example:   "buildflagsd -once -source ./buildflags.conf -cache ./cache/flags.mk",
 	run:       runWatch,
@@ -18,18 +21,45 @@ var watchCommand = command{
 
 func runWatch(in *invocation) error {
 	once := in.flags.Bool("once", false, "refresh once and exit, silently if all is well")
+	background := in.flags.Bool("detach", false, "go to the background once the cache is fresh, and log to syslog")
 	var pidFile string
-	in.pathFlag(&pidFile, "pidfile", "write and lock this pid `file`")
+	in.pathFlag(&pidFile, "pidfile", "write and lock this pid `file` (default with -detach "+settings.PIDFile+")")
 	s, err := in.parse(0)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if *once {
+	case *once && *background:
+		return usagef("-once does not go with %s", "-detach")
+	case *once:
 		return cache.New(s.Cache).Refresh(context.Background()).Err()
 	}
-	return daemon.Run(context.Background(), daemon.Config{
+
+	level := new(slog.LevelVar)
+	config := daemon.Config{
 		Settings: s.Settings,
 		PIDFile:  pidFile,
-		Log:      slog.New(slog.NewTextHandler(os.Stderr, nil)),
-	})
+		Log:      slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level})),
+		Level:    level,
+		Reload: func() (daemon.Settings, error) {
+			s, err := in.settings()
+			return s.Settings, err
+		},
+	}
+	if !*background {
+		return daemon.Run(context.Background(), config)
+	}
+	parent := detach.Waiting()
+	if parent == nil {
+		return detach.Start()
+	}
+	config.PIDFile = cmp.Or(pidFile, settings.PIDFile)
+	config.Log = slog.New(detach.Syslog(s.SyslogSocket, level))
+	config.Ready = func() { parent.Report(nil) }
+	if err = os.Chdir("/"); err == nil {
+		err = daemon.Run(context.Background(), config)
+	}
+	if err != nil {
+		parent.Report(err)
+	}
+	return err
 }

@@ -2,7 +2,6 @@
 package settings
 
 import (
-	"log/slog"
 	"path/filepath"
 	"runtime"
 	"time"
@@ -14,10 +13,13 @@ import (
 // prefix is set by the linker, from make's PREFIX.
 var prefix = "/usr/local"
 
+// PIDFile is where a detached daemon writes its process ID.
+const PIDFile = "/var/run/buildflagsd.pid"
+
 // Settings are the defaults, as changed by the TOML file and then by flags.
 type Settings struct {
 	daemon.Settings
-	LogLevel slog.Level
+	SyslogSocket string // "" for the system's.
 }
 
 // Default returns the settings in force without a file or a flag.
@@ -35,6 +37,21 @@ func Default() Settings {
 		Poll:  2 * time.Second,
 		Lease: 30 * time.Second,
 	}}
+}
+
+// HasDefaultPaths reports whether the source and the cache are where they are by default.
+func (s Settings) HasDefaultPaths() bool {
+	usual := Default().Cache
+	return s.Cache.Source == usual.Source && s.Cache.Path == usual.Path
+}
+
+// LoaderFile returns the place of buildflags.mk. One with other paths than the
+// defaults goes where the next upgrade will not overwrite it.
+func LoaderFile(defaultPaths bool) string {
+	if defaultPaths {
+		return filepath.Join(prefix, "share/buildflagsd/buildflags.mk")
+	}
+	return etc("buildflags.mk")
 }
 
 // ToolDir returns where ccache and distcc are looked for.

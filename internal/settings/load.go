@@ -11,6 +11,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
+	"buildflagsd/cache"
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
 )
@@ -18,15 +19,26 @@ import (
 // DefaultFile returns the path of the TOML file, which need not exist.
 func DefaultFile() string { return etc("buildflagsd.toml") }
 
+// NoRoot is the root that stands for resolving no symlinks.
+const NoRoot = "none"
+
 // A file is the TOML document. Absent keys stay nil.
 type file struct {
-	Source   *string `toml:"source"`
-	Cache    *string `toml:"cache"`
-	Settle   *string `toml:"settle"`
-	Poll     *string `toml:"poll"`
-	Lease    *string `toml:"lease"`
-	OnError  *string `toml:"on_error"`
-	LogLevel *string `toml:"log_level"`
+	Source   *string  `toml:"source"`
+	Cache    *string  `toml:"cache"`
+	Settle   *string  `toml:"settle"`
+	Poll     *string  `toml:"poll"`
+	Lease    *string  `toml:"lease"`
+	OnError  *string  `toml:"on_error"`
+	LogLevel *string  `toml:"log_level"`
+	Syslog   *string  `toml:"syslog_socket"`
+	Outputs  []output `toml:"output"`
+}
+
+type output struct {
+	Source *string `toml:"source"`
+	File   *string `toml:"file"`
+	Root   *string `toml:"root"`
 }
 
 // Load reads the TOML file at path, or the default one if path is "". With an
@@ -83,7 +95,24 @@ func (c *converter) settings(f file) Settings {
 	choose(c, "log_level", f.LogLevel, &s.LogLevel, map[string]slog.Level{
 		"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError,
 	})
+	c.path("syslog_socket", f.Syslog, &s.SyslogSocket)
+	for i, o := range f.Outputs {
+		s.Cache.Outputs = append(s.Cache.Outputs, c.output(fmt.Sprintf("output[%d].", i+1), o))
+	}
 	return s
+}
+
+func (c *converter) output(table string, o output) cache.Output {
+	var out cache.Output
+	if o.File == nil {
+		c.fail(table+"file", "is missing")
+	}
+	c.path(table+"file", o.File, &out.Path)
+	c.path(table+"source", o.Source, &out.Source)
+	if o.Root != nil && *o.Root != NoRoot && *o.Root != "" {
+		c.path(table+"root", o.Root, &out.Root)
+	}
+	return out
 }
 
 func (c *converter) path(key string, value, into *string) {

@@ -131,3 +131,11 @@ func Summary(err error) string {
 	line, _, _ := strings.Cut(err.Error(), "\n")
 	return line
 }
+
+// CheckRoot refuses a root that is no directory, in which no symlink would resolve.
+func CheckRoot(root string) error {
+	if info, err := os.Stat(root); err != nil || !info.IsDir() {
+		return fmt.Errorf("%s: the root for symlinks is not a directory", root)
+	}
+	return nil
+}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os"
 	"os/exec"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -108,4 +109,13 @@ func (l *Log) String() string {
 func (l *Log) Await(t Failer, text string) {
 	t.Helper()
 	Eventually(t, text+" in the log", func() bool { return strings.Contains(l.String(), text) })
+}
+
+// GNUMake returns $GMAKE, or GNU make under the name that it has on this system.
+func GNUMake(t testing.TB) string {
+	t.Helper()
+	if runtime.GOOS == "linux" {
+		return Tool(t, "GMAKE", "make")
+	}
+	return Tool(t, "GMAKE", "gmake")
 }

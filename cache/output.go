@@ -1,0 +1,72 @@
+package cache
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"buildflagsd/internal/atomicfile"
+	"buildflagsd/translate"
+)
+
+// An Output is a further translation, which needs neither buildflags.mk nor
+// buildflagsd to be read.
+type Output struct {
+	Source string // "" for that of the cache.
+	Path   string
+	Root   string // Where symlinks are resolved; "" for nowhere.
+}
+
+func outputTarget(config Config, output Output) *target {
+	return &target{
+		source: config.sourceOf(output), path: output.Path, root: output.Root,
+		options: translate.Options{Form: translate.Exact},
+		frame:   seal,
+	}
+}
+
+func (c Config) sourceOf(output Output) string {
+	if output.Source == "" {
+		return c.Source
+	}
+	return output.Source
+}
+
+// Files lists the sources that c reads, and the files that it writes.
+func (c Config) Files() (sources, written []string) {
+	sources, written = []string{c.Source}, []string{c.Path}
+	for _, output := range c.Outputs {
+		sources, written = append(sources, c.sourceOf(output)), append(written, output.Path)
+	}
+	return sources, written
+}
+
+func (c *Cache) refreshOutput(ctx context.Context, t *target) Outcome {
+	outcome := Outcome{Path: t.path}
+	outcome.WriteErr = c.whenSettled(ctx, t, func(current *translation, old []byte) error {
+		if outcome.SourceErr = current.err; current.err != nil || bytes.Equal(current.text, old) {
+			return nil
+		}
+		if isForeign(t.path, old) {
+			return fmt.Errorf("%s: not written by buildflagsd, so left alone; move it away, or name another file", t.path)
+		}
+		// poudriere's users link one make.conf to another.
+		path := atomicfile.Target(t.path)
+		if err := atomicfile.MkdirAll(filepath.Dir(path)); err != nil {
+			return err
+		}
+		c.sweepOnce(t)
+		err := c.write(path, current.text)
+		outcome.Published = err == nil
+		return err
+	})
+	return outcome
+}
+
+// isForeign reports whether a file stands at path that lacks our first line.
+func isForeign(path string, text []byte) bool {
+	_, err := os.Stat(path)
+	return err == nil && !bytes.HasPrefix(text, []byte(signature))
+}

@@ -1,0 +1,28 @@
+PORTNAME=	buildflagsd
+DISTVERSION=	0.1.0
+CATEGORIES=	ports-mgmt
+
+MAINTAINER=	ports@FreeBSD.org
+COMMENT=	Per-directory make settings, kept in an atomic cache
+
+LICENSE=	BSD2CLAUSE
+LICENSE_FILE=	${WRKSRC}/LICENSE
+
+USES=		go:modules
+USE_RC_SUBR=	buildflagsd
+
+GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
+GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
+		-X buildflagsd/internal/settings.prefix=${PREFIX}"
+
+post-install:
+	@${MKDIR} ${STAGEDIR}${DATADIR}
+	${STAGEDIR}${PREFIX}/sbin/buildflagsd mk -program ${PREFIX}/sbin/buildflagsd \
+		-source ${PREFIX}/etc/buildflags.conf -cache /var/db/buildflagsd/flags.mk \
+		> ${STAGEDIR}${DATADIR}/buildflags.mk
+	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
+	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${PREFIX}/etc
+	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5
+	${INSTALL_MAN} ${WRKSRC}/docs/man/*.8 ${STAGEDIR}${PREFIX}/share/man/man8
+
+.include <bsd.port.mk>
