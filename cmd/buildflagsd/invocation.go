@@ -11,6 +11,7 @@ import (
 
 	"buildflagsd/internal/settings"
 	"buildflagsd/internal/source"
+	"buildflagsd/translate"
 )
 
 // An invocation is one run's arguments. A command adds its flags, then calls parse.
@@ -41,6 +42,10 @@ func (in *invocation) pathFlag(path *string, name, usage string) {
 		*path, err = filepath.Abs(value)
 		return err
 	})
+}
+
+func (in *invocation) treeFlag(tree *string) {
+	in.pathFlag(tree, "tree", "the ports tree's `directory` (default $PORTSDIR, /usr/ports, /usr/dports or /usr/pkgsrc)")
 }
 
 const unlimited = -1
@@ -95,9 +100,19 @@ func readFiles(names []string) ([]source.File, error) {
 			read = func(string) (source.File, error) { return source.ReadFrom("<stdin>", os.Stdin) }
 		}
 		file, err := read(name)
-		files, failures = append(files, file), append(failures, err)
+		if failures = append(failures, err); err == nil {
+			files = append(files, file)
+		}
 	}
 	return files, errors.Join(failures...)
+}
+
+// parsed parses files that were read without an error.
+func parsed(files []source.File, err error) ([]translate.Node, error) {
+	if err != nil {
+		return nil, err
+	}
+	return source.Parse(files)
 }
 
 func printText(text []byte) error {

@@ -27,7 +27,8 @@ type command struct {
 
 // commands has the form without a subcommand first.
 var commands = []command{
-	watchCommand, translateCommand, mkCommand, statusCommand, setupCommand, locateCommand, versionCommand,
+	watchCommand, translateCommand, mkCommand, statusCommand, setupCommand,
+	checkCommand, explainCommand, affectedCommand, importCommand, locateCommand, versionCommand,
 }
 
 // errReported ends a run with exit code 1 when all has been said already.

@@ -94,3 +94,14 @@ func ReadAll(source string) ([]File, error) {
 	}
 	return s.Files, s.Err
 }
+
+// InForce reads what make reads, in its order: the user's file if there is
+// one, and then the system's.
+func InForce(user, system string) ([]File, error) {
+	var own Snapshot
+	if StatOf(user).Exists() {
+		own = Take(user)
+	}
+	s := Take(system)
+	return append(own.Files, s.Files...), errors.Join(own.Err, s.Err)
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/explain"
+	"buildflagsd/internal/ports"
+	"buildflagsd/internal/settings"
+	"buildflagsd/internal/source"
+)
+
+var explainCommand = command{
+	name:      "explain",
+	arguments: "[-json] [-tree DIR] [DIR [VAR...]]",
+	summary:   "Show a directory's settings, and the lines behind each.",
+	example:   "buildflagsd explain www/firefox CFLAGS",
+	run:       runExplain,
+}
+
+func runExplain(in *invocation) error {
+	asJSON := in.flags.Bool("json", false, "print JSON")
+	tree := ports.FindOrUsual()
+	in.treeFlag(&tree)
+	s, err := in.parse(unlimited)
+	if err != nil {
+		return err
+	}
+	place, names := ".", []string(nil)
+	if len(in.operands) > 0 {
+		place, names = in.operands[0], in.operands[1:]
+	}
+	dir, err := directoryFor(place, tree)
+	if err != nil {
+		return err
+	}
+	nodes, err := parsed(source.InForce(cache.UserSource(), s.Cache.Source))
+	if err != nil {
+		return err
+	}
+	report, err := explain.Explain(nodes, dir, names, settings.ToolDir())
+	if err != nil {
+		return err
+	}
+	if *asJSON {
+		return printJSON(report)
+	}
+	printExplanation(report)
+	return nil
+}
+
+// directoryFor takes a path if there is one, and else an origin in the tree.
+func directoryFor(place, tree string) (string, error) {
+	for _, dir := range []string{place, ports.Dir(tree, place)} {
+		if info, err := os.Stat(dir); err == nil && info.IsDir() {
+			return filepath.Abs(dir)
+		}
+	}
+	return "", fmt.Errorf("%s: no such directory, here or in %s", place, tree)
+}
+
+func printExplanation(report explain.Report) {
+	fmt.Println("In", report.Directory+":")
+	if len(report.Variables) == 0 {
+		fmt.Println("no settings apply")
+	}
+	for _, v := range report.Variables {
+		if v.Defined {
+			fmt.Printf("\n%s = %s\n", v.Name, v.Value)
+		} else {
+			fmt.Printf("\n%s is undefined\n", v.Name)
+		}
+		if v.Initial != nil {
+			fmt.Printf("  from sys.mk, make.conf or the environment: %s\n", *v.Initial)
+		}
+		for _, line := range v.Steps {
+			printLine(line, "")
+		}
+		for _, line := range v.NotApplied {
+			printLine(line, "not applied: ")
+			fmt.Printf("      because %s\n", line.Reason)
+		}
+	}
+}
+
+func printLine(line explain.Line, label string) {
+	place, within := line.File, ""
+	if line.Line > 0 {
+		place = fmt.Sprintf("%s:%d", line.File, line.Line)
+	}
+	if len(line.Within) > 0 {
+		within = "    in " + strings.Join(line.Within, " > ")
+	}
+	fmt.Printf("  %s%s: %s%s\n", label, place, line.Text, within)
+}

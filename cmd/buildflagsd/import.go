@@ -1,0 +1,42 @@
+package main
+
+import (
+	"errors"
+
+	"buildflagsd/internal/importer"
+	"buildflagsd/internal/ports"
+)
+
+var importCommand = command{
+	name:      "import",
+	arguments: "[-from make|portconf] [-tree DIR] FILE",
+	summary:   "Print a make.conf, mk.conf or ports.conf as a buildflags.conf.",
+	example:   "buildflagsd import /etc/make.conf > buildflags.conf",
+	run:       runImport,
+}
+
+func runImport(in *invocation) error {
+	from := in.flags.String("from", "", "the file's `kind`: make, or portconf (default portconf for a ports.conf)")
+	tree := ports.Find()
+	in.treeFlag(&tree)
+	if _, err := in.parse(1); err != nil {
+		return err
+	}
+	if len(in.operands) == 0 {
+		return usageError{errors.New("name the file to import")}
+	}
+	if *from != "" && *from != "make" && *from != "portconf" {
+		return usagef("-from takes make or portconf, not %q", *from)
+	}
+	files, err := readFiles(in.operands)
+	if err != nil {
+		return err
+	}
+	var text []byte
+	if file := files[0]; *from == "portconf" || *from == "" && importer.LooksLikePortconf(file.Path) {
+		text, err = importer.FromPortconf(file.Path, file.Data, tree)
+	} else {
+		text, err = importer.FromMake(file.Path, file.Data)
+	}
+	return errors.Join(printText(text), err)
+}

@@ -1,0 +1,172 @@
+// Package affected finds the ports whose settings differ between two configs.
+//
+// It matches locations itself, and so needs make only once for each distinct
+// set of matching blocks, and not at all where both configs say the same.
+package affected
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"buildflagsd/internal/ports"
+	"buildflagsd/internal/realmake"
+	"buildflagsd/internal/source"
+	"buildflagsd/translate"
+)
+
+// A Query asks about some origins of a tree, or all if Origins is nil.
+type Query struct {
+	Old, New []translate.Node
+	Tree     string
+	Origins  []string // They may end in @flavor.
+	// Progress, unless nil, is called after each evaluation.
+	Progress func(done, total int)
+}
+
+// A Change is a port that needs rebuilding, or may: Doubt says why make could not tell.
+type Change struct {
+	Origin      string
+	Differences []Difference
+	Doubt       error
+}
+
+// A comparison is the work that one or more ports share.
+type comparison struct {
+	before, after string
+	dir           string // "" where the directory makes no difference.
+}
+
+type outcome struct {
+	differences []Difference
+	err         error
+}
+
+// Find returns the changed ports, in the order of the origins.
+func Find(q Query) ([]Change, error) {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return nil, err
+	}
+	origins, err := q.origins()
+	if err != nil {
+		return nil, err
+	}
+	resolve := translate.ResolveIn("/")
+	was, now := newPruner(q.Old, resolve), newPruner(q.New, resolve)
+	viewer := viewer{bmake: bmake, resolve: resolve}
+	outcomes, outcomeOf := map[comparison]*outcome{}, map[string]*outcome{}
+	for _, origin := range origins {
+		path := ports.Dir(q.Tree, origin)
+		dir := viewer.view(path)
+		before, after := was.residueFor(dir), now.residueFor(dir)
+		if before.text == after.text {
+			continue
+		}
+		c := comparison{before: before.text, after: after.text}
+		if before.dependsOnDirectory || after.dependsOnDirectory {
+			c.dir = path
+		}
+		if outcomes[c] == nil {
+			outcomes[c] = new(outcome)
+		}
+		outcomeOf[origin] = outcomes[c]
+	}
+	if err := q.evaluate(bmake, outcomes); err != nil {
+		return nil, err
+	}
+	var changes []Change
+	for _, origin := range origins {
+		if o := outcomeOf[origin]; o != nil && (o.differences != nil || o.err != nil) {
+			changes = append(changes, Change{Origin: origin, Differences: o.differences, Doubt: o.err})
+		}
+	}
+	return changes, nil
+}
+
+func (q Query) origins() ([]string, error) {
+	if q.Origins == nil {
+		all := ports.Origins(q.Tree)
+		if all == nil {
+			return nil, fmt.Errorf("%s: no ports there; name the tree with -tree", q.Tree)
+		}
+		if buildable := slices.DeleteFunc(slices.Clone(all), func(origin string) bool { return !ports.IsPort(q.Tree, origin) }); len(buildable) > 0 {
+			return buildable, nil
+		}
+		return all, nil
+	}
+	var origins []string
+	var failures []error
+	seen := map[string]bool{}
+	for _, origin := range q.Origins {
+		origin = strings.TrimPrefix(filepath.Clean(origin), q.Tree+"/")
+		if !filepath.IsLocal(origin) || !strings.Contains(origin, "/") {
+			failures = append(failures, fmt.Errorf("%q is not an origin, such as www/firefox", origin))
+		} else if !seen[origin] {
+			seen[origin], origins = true, append(origins, origin)
+		}
+	}
+	return origins, errors.Join(failures...)
+}
+
+func (q Query) evaluate(bmake realmake.Make, outcomes map[comparison]*outcome) error {
+	if len(outcomes) == 0 {
+		return nil
+	}
+	// Make lists its directory as it starts, so an empty one is the quickest.
+	empty, err := os.MkdirTemp("", "buildflagsd-affected")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(empty)
+	e, err := newEvaluator(bmake, empty)
+	if err != nil {
+		return err
+	}
+	var workers errgroup.Group
+	workers.SetLimit(runtime.GOMAXPROCS(0))
+	var progress sync.Mutex
+	done := 0
+	for c, o := range outcomes {
+		workers.Go(func() error {
+			if c.dir == "" {
+				c.dir = empty
+			}
+			o.differences, o.err = e.compare(c.dir, c.before, c.after)
+			progress.Lock()
+			defer progress.Unlock()
+			if done++; q.Progress != nil {
+				q.Progress(done, len(outcomes))
+			}
+			return nil
+		})
+	}
+	return workers.Wait()
+}
+
+// A viewer knows whether this make reports a symlinked directory by the name it was entered by.
+type viewer struct {
+	bmake    realmake.Make
+	resolve  translate.Resolver
+	asked    bool
+	physical bool
+}
+
+func (v *viewer) view(path string) directory {
+	dir := directory{reported: path, physical: v.resolve(path)}
+	if !v.asked && dir.physical != path && source.StatOf(path).Exists() {
+		reported, err := v.bmake.Expand(path, nil, "${.CURDIR}")
+		v.asked, v.physical = err == nil, err == nil && reported[0] != path
+	}
+	if v.physical {
+		dir.reported = dir.physical
+	}
+	return dir
+}

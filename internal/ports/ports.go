@@ -1,0 +1,118 @@
+// Package ports knows the layout of ports trees.
+package ports
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+var (
+	usualTrees = []string{"/usr/ports", "/usr/dports", "/usr/pkgsrc"}
+	treeNames  = []string{"ports", "dports", "xports", "pkgsrc"}
+	treeMarks  = []string{"MOVED", "Mk/bsd.port.mk", "mk/bsd.pkg.mk"}
+
+	notCategories = []string{
+		"Keywords", "Mk", "Templates", "Tools", "CVS", "distfiles", "packages",
+		"bootstrap", "doc", "licenses", "mk", "templates",
+	}
+)
+
+// Find returns $PORTSDIR, or the first of the usual trees that exists, or "".
+func Find() string {
+	if dir := os.Getenv("PORTSDIR"); filepath.IsAbs(dir) {
+		return filepath.Clean(dir)
+	}
+	if i := slices.IndexFunc(usualTrees, IsTree); i >= 0 {
+		return usualTrees[i]
+	}
+	return ""
+}
+
+// FindOrUsual is Find, with /usr/ports for a machine that has no tree.
+func FindOrUsual() string { return cmp.Or(Find(), usualTrees[0]) }
+
+// HasTreeName reports whether dir is called what a tree is, whether or not it exists.
+func HasTreeName(dir string) bool { return slices.Contains(treeNames, filepath.Base(dir)) }
+
+// IsTree reports whether a tree is really at dir; an empty mount point is none.
+func IsTree(dir string) bool {
+	return HasTreeName(dir) && len(subdirs(dir)) > 0 ||
+		slices.ContainsFunc(treeMarks, func(mark string) bool { return exists(filepath.Join(dir, mark)) })
+}
+
+// Around returns the tree that path is in, or "".
+func Around(path string) string {
+	for ; len(path) > 1; path = filepath.Dir(path) {
+		if IsTree(path) {
+			return path
+		}
+	}
+	return ""
+}
+
+// Origins lists the category/name directories of a tree, sorted.
+func Origins(tree string) []string {
+	var origins []string
+	for _, category := range subdirs(tree) {
+		if !slices.Contains(notCategories, category) {
+			for _, name := range subdirs(filepath.Join(tree, category)) {
+				origins = append(origins, category+"/"+name)
+			}
+		}
+	}
+	return origins
+}
+
+// Dir returns the directory of an origin, which may end in @flavor.
+func Dir(tree, origin string) string {
+	port, _, _ := strings.Cut(origin, "@")
+	return filepath.Join(tree, port)
+}
+
+// IsPort tells a port from a directory that a removed port left behind.
+func IsPort(tree, origin string) bool { return exists(filepath.Join(tree, origin, "Makefile")) }
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func subdirs(dir string) []string {
+	entries, _ := os.ReadDir(dir)
+	var names []string
+	for _, entry := range entries {
+		isDir := entry.IsDir() || entry.Type()&os.ModeSymlink != 0 && exists(filepath.Join(dir, entry.Name())+"/.")
+		if isDir && entry.Name()[0] != '.' && entry.Name() != "CVS" {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+// A Move is an entry of a tree's MOVED file. To is empty for a port that was removed.
+type Move struct{ To, Date, Why string }
+
+// Moves reads MOVED, and follows a port that moved several times to its last name.
+func Moves(tree string) map[string]Move {
+	text, _ := os.ReadFile(filepath.Join(tree, "MOVED"))
+	lines := strings.Split(string(text), "\n")
+	moves := map[string]Move{}
+	for _, line := range slices.Backward(lines) {
+		fields := strings.SplitN(line, "|", 4)
+		if len(fields) < 4 || strings.HasPrefix(line, "#") {
+			continue
+		}
+		to, _, _ := strings.Cut(fields[1], "@")
+		move, later := moves[to]
+		if !later || exists(filepath.Join(tree, to)) {
+			move = Move{To: to, Date: fields[2], Why: fields[3]}
+		}
+		if _, known := moves[fields[0]]; !known {
+			moves[fields[0]] = move
+		}
+	}
+	return moves
+}
