@@ -26,9 +26,9 @@ dist:
 distcheck:
 	$(SCRIPT_ENV) sh scripts/distcheck.sh
 
-# TESTFLAGS goes to go test. BMAKE names another BSD make to test with.
+# TESTFLAGS goes to go test. BMAKE names another BSD make to test with, and DMAKE a dmake.
 test:
-	$(SCRIPT_ENV) BMAKE="$(BMAKE)" sh scripts/test.sh $(TESTFLAGS)
+	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" sh scripts/test.sh $(TESTFLAGS)
 
 lint:
 	$(SCRIPT_ENV) sh scripts/lint.sh

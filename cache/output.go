@@ -14,15 +14,16 @@ import (
 // An Output is a further translation, which needs neither buildflags.mk nor
 // buildflagsd to be read.
 type Output struct {
-	Source string // "" for that of the cache.
-	Path   string
-	Root   string // Where symlinks are resolved; "" for nowhere.
+	Source  string // "" for that of the cache.
+	Path    string
+	Root    string // Where symlinks are resolved; "" for nowhere.
+	Dialect translate.Dialect
 }
 
 func outputTarget(config Config, output Output) *target {
 	return &target{
 		source: config.sourceOf(output), path: output.Path, root: output.Root,
-		options: translate.Options{Form: translate.Exact},
+		options: translate.Options{Dialect: output.Dialect, Form: translate.Exact},
 		frame:   seal,
 	}
 }

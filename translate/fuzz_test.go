@@ -29,6 +29,11 @@ func FuzzParse(f *testing.F) {
 		if _, err := translate.Print(nodes, translate.Options{Form: translate.Fast}); err != nil {
 			t.Fatal(err)
 		}
+		for _, dialect := range []translate.Dialect{translate.GNU, translate.Dmake} {
+			if _, err := translate.Print(nodes, translate.Options{Dialect: dialect}); err != nil && !strings.Contains(err.Error(), dialect.String()) {
+				t.Fatalf("poor diagnostic: %v", err)
+			}
+		}
 		text, _ := translate.Print(nodes, translate.Options{Form: translate.Exact})
 		want := 0
 		for node := range translate.Walk(nodes) {

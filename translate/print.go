@@ -25,12 +25,17 @@ const (
 // Options say how to print. The zero value prints the readable form and
 // resolves no symlinks.
 type Options struct {
-	Form    Form
+	Dialect Dialect
+	Form    Form // For the BSD dialect.
 	Resolve Resolver
 }
 
-// Print returns the make text for a tree. Its error is an [ErrorList].
+// Print returns the make text for a tree. Its error is an [ErrorList] of what
+// the dialect cannot say; the BSD dialect never fails.
 func Print(nodes []Node, options Options) ([]byte, error) {
+	if options.Dialect != BSD {
+		return printDialect(nodes, options)
+	}
 	p := bsdPrinter{Options: options}
 	if options.Form == Fast {
 		nodes = group(nodes, options.Resolve)

@@ -55,3 +55,20 @@ func TestAForeignFileIsNeverOverwritten(t *testing.T) {
 		kit.Contains(t, kit.Read(s.cache), "A=1")
 	}
 }
+
+func TestTheDaemonKeepsAGNUOutputFresh(t *testing.T) {
+	s := newSite(t)
+	s.env["MAKEFILES"] = s.root + "/gnu.mk"
+	s.settings(fmt.Sprintf("[[output]]\nfile = %q\ndialect = 'gnu'\n", s.env["MAKEFILES"]))
+	kit.Write(t, s.dir+"/Makefile", "all:\n\t@echo $(A)\n")
+	daemon := s.startDaemon()
+	s.edit("*/www/a {A=1}\n")
+	gmake := kit.GNUMake(t)
+	kit.Eventually(t, "the value", func() bool { return kit.Output(t, s.exec(gmake)) == "1\n" })
+
+	// What only BSD make can read still reaches the cache.
+	s.edit("A=${B:tu}\n")
+	daemon.log.Await(t, "in the gnu dialect")
+	kit.Contains(t, kit.Read(s.cache), ":tu")
+	kit.Equal(t, "the last good value", kit.Output(t, s.exec(gmake)), "1\n")
+}

@@ -36,9 +36,10 @@ type file struct {
 }
 
 type output struct {
-	Source *string `toml:"source"`
-	File   *string `toml:"file"`
-	Root   *string `toml:"root"`
+	Source  *string `toml:"source"`
+	File    *string `toml:"file"`
+	Root    *string `toml:"root"`
+	Dialect *string `toml:"dialect"`
 }
 
 // Load reads the TOML file at path, or the default one if path is "". With an
@@ -111,6 +112,12 @@ func (c *converter) output(table string, o output) cache.Output {
 	c.path(table+"source", o.Source, &out.Source)
 	if o.Root != nil && *o.Root != NoRoot && *o.Root != "" {
 		c.path(table+"root", o.Root, &out.Root)
+	}
+	if o.Dialect != nil {
+		var err error
+		if out.Dialect, err = translate.ParseDialect(*o.Dialect); err != nil {
+			c.fail(table+"dialect", err.Error())
+		}
 	}
 	return out
 }

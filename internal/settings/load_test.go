@@ -47,14 +47,15 @@ output = [{file = "/a", root = "none"}, {file = "/b", source = "/b.conf", root =
 
 func TestErrorsNameTheKey(t *testing.T) {
 	for text, want := range map[string]string{
-		"sorce = 'x'":                     "sorce: unknown key",
-		"[[output]]\nfile='/a'\nrot='/'":  "output.rot: unknown key",
-		"[[output]]\nsource = '/a'":       "output[1].file: is missing",
-		"poll = 5":                        `last key "poll"`,
-		"poll = '-1s'":                    `poll: "-1s" is not a time`,
-		"on_error = 'stop'":               `on_error: "stop" is not one of ["fail" "keep"]`,
-		"cache = ''":                      `cache: "" is not a path`,
-		"log_level = 'loud'\nsettle = ''": "log_level",
+		"sorce = 'x'":                            "sorce: unknown key",
+		"[[output]]\nfile='/a'\nrot='/'":         "output.rot: unknown key",
+		"[[output]]\nsource = '/a'":              "output[1].file: is missing",
+		"[[output]]\nfile='/a'\ndialect='nmake'": `output[1].dialect: "nmake" is not one of`,
+		"poll = 5":                               `last key "poll"`,
+		"poll = '-1s'":                           `poll: "-1s" is not a time`,
+		"on_error = 'stop'":                      `on_error: "stop" is not one of ["fail" "keep"]`,
+		"cache = ''":                             `cache: "" is not a path`,
+		"log_level = 'loud'\nsettle = ''":        "log_level",
 	} {
 		path := kit.Write(t, t.TempDir()+"/toml", text)
 		_, err := Load(path)

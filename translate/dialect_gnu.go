@@ -1,0 +1,111 @@
+package translate
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/maketext"
+)
+
+type gnu struct {
+	*dialectPrinter
+	appended []string // Variables that a parent make may have appended to already.
+}
+
+func (g *gnu) directory() string { return "CURDIR" }
+
+// plain parts backslashes from a following #, before which GNU make would halve them.
+func (g *gnu) plain(text string) (string, bool) {
+	return strings.ReplaceAll(text, `\\\#`, `\\$(strip )\#`), true
+}
+
+func (g *gnu) join(function string, conditions []string) string {
+	return "$(" + function + " " + strings.Join(conditions, ",") + ")"
+}
+
+func (g *gnu) not(condition string) string { return "$(if " + condition + ",,1)" }
+
+func (g *gnu) defined(name string) string { return "$(filter-out undefined,$(origin " + name + "))" }
+
+func (g *gnu) equal(left, right string) string {
+	return g.join("and", []string{g.contains("@"+left, "@"+right), g.contains("@"+right, "@"+left)})
+}
+
+func (g *gnu) contains(whole, part string) string { return "$(findstring " + part + "," + whole + ")" }
+
+func (g *gnu) quote(operand string) string { return `'$(subst ','\'',` + operand + `)'` }
+
+func (g *gnu) shellDirectory() string { return "LC_ALL=C; d=" + g.quote("$(CURDIR)") + ";" }
+
+func (g *gnu) branch(first bool, condition string) {
+	switch {
+	case first:
+		g.line("ifneq (", condition, ",)")
+	case condition == "":
+		g.line("else")
+	default:
+		g.line("else ifneq (", condition, ",)")
+	}
+}
+
+func (g *gnu) end() { g.line("endif") }
+
+var exportable = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+
+func (g *gnu) assign(a *Assign, name, value string) {
+	operator := strings.TrimPrefix(a.Operator, ":") // References are frozen already.
+	g.line(strings.TrimRight(name+" "+operator+" "+value, " "))
+	if operator == "+=" && exportable.MatchString(name) {
+		if !slices.Contains(g.appended, name) {
+			g.appended = append(g.appended, name)
+		}
+		g.line(g.added(name), " += ", value)
+	} else if operator != "?=" && slices.Contains(g.appended, name) {
+		g.line(g.added(name), " =")
+	}
+}
+
+// added names the variable that tells a sub-make what this make appended.
+func (g *gnu) added(name string) string { return "BF_" + g.id + "_" + name }
+
+// prologue takes back what the parent make appended. GNU make exports the new
+// value of a variable that came from the environment, so it would pile up.
+func (g *gnu) prologue() {
+	for _, name := range g.appended {
+		added, inherited := g.added(name), g.newHelper()
+		g.line("ifeq ($(origin ", name, ") $(origin ", added, "),environment environment)")
+		g.line(inherited, " := $(strip $(subst $(strip ) $(strip $(value ", added, ")) , , $(strip $(value ", name, ")) ))")
+		g.line(name, " = $(", inherited, ")")
+		g.line("endif")
+		g.line("export ", added, " =")
+	}
+}
+
+func (g *gnu) undef(name string) { g.line("undefine ", name) }
+
+func (g *gnu) freeze(helper, reference string) { g.line(helper, " := ", reference) }
+
+func (g *gnu) directive(d *Directive) bool {
+	switch file, optional, isInclude := g.includedFile(d); {
+	case isInclude:
+		keyword := map[bool]string{false: "include", true: "-include"}[optional]
+		g.line(keyword, ` $(subst $(strip ) ,\ ,`, g.operand(file), ")")
+	case d.IsMessage():
+		g.line("$(", d.Name, " ", g.operand(g.text(d.Args, nil)), ")")
+	case d.Name == "export" && d.Args != "":
+		g.line("export ", g.text(d.Args, nil))
+	default:
+		return false
+	}
+	return true
+}
+
+// includedFile accepts a quoted name that the other makes would not take for a pattern.
+func (p *dialectPrinter) includedFile(d *Directive) (file string, optional, ok bool) {
+	file = maketext.Unquote(d.Args)
+	if !d.IsInclude() || file == d.Args || strings.ContainsAny(withoutExpressions(file), `*?[\`) {
+		return "", false, false
+	}
+	return p.text(file, nil), d.Name != "include", true
+}

@@ -1,0 +1,136 @@
+package translate
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/maketext"
+)
+
+var suffixSubstitution = regexp.MustCompile(`^:\.\w+=[\w.]*$`)
+
+// text respells make text. Each reference goes through each, unless that is nil.
+func (p *dialectPrinter) text(text string, each func(name, reference string) string) string {
+	var b strings.Builder
+	for _, piece := range maketext.Split(text) {
+		if !piece.Expression {
+			plain, ok := p.plain(piece.Text)
+			if !ok {
+				p.unsupported("the text "+excerpt(piece.Text), keepForBSD)
+			}
+			b.WriteString(plain)
+			continue
+		}
+		name, modifiers := piece.Variable()
+		if modifiers != "" && !suffixSubstitution.MatchString(modifiers) {
+			p.unsupported("the modifier in "+excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
+			continue
+		}
+		if name == ".CURDIR" {
+			name = p.directory()
+		}
+		name = p.name(name)
+		reference := "$(" + name + modifiers + ")"
+		if each != nil {
+			reference = each(name, reference)
+		}
+		b.WriteString(reference)
+	}
+	return b.String()
+}
+
+func (p *dialectPrinter) name(name string) string {
+	forbidden := " \t\\,"
+	if p.Dialect == Dmake {
+		forbidden += "+"
+	}
+	if name == "" || name[0] == '.' || strings.ContainsAny(withoutExpressions(name), forbidden) {
+		p.unsupported("the variable "+excerpt(name), keepForBSD)
+		return name
+	}
+	return p.text(name, nil)
+}
+
+// assignment keeps every variable lazy, as BSD make's are, and has := freeze
+// each reference in a helper. A reference to an undefined variable stays one.
+func (p *dialectPrinter) assignment(a *Assign) {
+	name := p.name(a.Name)
+	if a.Operator != ":=" {
+		p.assign(a, name, p.text(a.Value, nil))
+		return
+	}
+	if late := p.flow.lateBehind(a); late != "" {
+		p.unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,", "set "+late+" outside any block before this line, or write =")
+	}
+	p.assign(a, name, p.text(a.Value, func(referenced, reference string) string {
+		helper := p.newHelper()
+		if referenced == name {
+			p.freeze(helper, reference)
+			return "$(" + helper + ")"
+		}
+		p.branch(true, p.defined(referenced))
+		p.freeze(helper, reference)
+		p.branch(false, "")
+		p.line(helper, " = ", reference)
+		p.end()
+		return "$(" + helper + ")"
+	}))
+}
+
+// A valueFlow follows, in source order, which variables refer to which.
+type valueFlow struct {
+	pending   map[string]int // Assignments yet to come.
+	undefined map[string]bool
+	surelySet map[string]bool
+	refersTo  map[string][]string
+}
+
+func newValueFlow(nodes []Node) valueFlow {
+	f := valueFlow{pending: map[string]int{}, undefined: map[string]bool{}, surelySet: map[string]bool{}, refersTo: map[string][]string{}}
+	for node := range Walk(nodes) {
+		switch node := node.(type) {
+		case *Assign:
+			f.pending[node.Name]++
+		case *Undef:
+			f.undefined[node.Name] = true
+		case *Directive:
+			if node.Name == "undef" {
+				for name := range strings.FieldsSeq(node.Args) {
+					f.undefined[name] = true
+				}
+			}
+		}
+	}
+	return f
+}
+
+func (f valueFlow) record(a *Assign, everywhere bool) {
+	f.pending[a.Name]--
+	for _, name := range maketext.References(a.Value) {
+		if a.Operator != "!=" && name != a.Name {
+			f.refersTo[a.Name] = append(f.refersTo[a.Name], name)
+		}
+	}
+	f.surelySet[a.Name] = f.surelySet[a.Name] || everywhere && !f.undefined[a.Name]
+}
+
+// lateBehind returns a variable that a's value reaches by way of another, and
+// that may be set only later. BSD make would keep that reference for then.
+func (f valueFlow) lateBehind(a *Assign) string {
+	reached := map[string]bool{}
+	for queue := maketext.References(a.Value); len(queue) > 0; queue = queue[1:] {
+		for _, name := range f.refersTo[queue[0]] {
+			if !reached[name] {
+				reached[name], queue = true, append(queue, name)
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(reached)) {
+		if name != a.Name && !f.surelySet[name] && f.pending[name] > 0 {
+			return name
+		}
+	}
+	return ""
+}
