@@ -14,11 +14,7 @@ func BenchmarkTranslate(b *testing.B) {
 	}
 	b.ReportAllocs()
 	for b.Loop() {
-		nodes, err := translate.Parse("bench.conf", src)
-		if err != nil {
-			b.Fatal(err)
-		}
-		if _, err := translate.Print(nodes, translate.Options{}); err != nil {
+		if _, err := translate.Convert("bench.conf", src, translate.Options{}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -79,8 +79,8 @@ type dialectPrinter struct {
 
 func printDialect(nodes []Node, options Options) ([]byte, error) {
 	bsd := bsdPrinter{Options: Options{Form: Fast}}
-	bsd.nodes(nodes)
-	p := &dialectPrinter{Options: options, id: fmt.Sprintf("%08x", crc32.ChecksumIEEE(bsd.Bytes())), flow: newValueFlow(nodes)}
+	replay(nodes, &bsd)
+	p := &dialectPrinter{Options: options, id: fmt.Sprintf("%08x", crc32.ChecksumIEEE(bsd.text)), flow: newValueFlow(nodes)}
 	if p.syntax = (&gnu{dialectPrinter: p}); options.Dialect == Dmake {
 		p.syntax = &dmake{dialectPrinter: p}
 	}
@@ -90,8 +90,8 @@ func printDialect(nodes []Node, options Options) ([]byte, error) {
 	}
 
 	// What must come first is known only now.
-	body := p.String()
-	p.Reset()
+	body := string(p.text)
+	p.text = nil
 	p.line("# Translated from buildflags.conf for the ", options.Dialect.String(), " dialect.")
 	p.branch(true, p.not(p.defined(p.variable("done"))))
 	p.line(p.variable("done"), " = yes")
@@ -100,7 +100,7 @@ func printDialect(nodes []Node, options Options) ([]byte, error) {
 	p.defineGlobScripts()
 	p.write(body)
 	p.end()
-	return p.Bytes(), nil
+	return p.text, nil
 }
 
 // variable names a helper. With a dot in its name, no make exports it.
@@ -140,7 +140,7 @@ func (p *dialectPrinter) nodes(nodes []Node, everywhere bool) {
 		p.at = node.Position()
 		switch node := node.(type) {
 		case *Comment:
-			p.comment(node)
+			p.line(node.forMake())
 		case *Assign:
 			p.assignment(node)
 			p.flow.record(node, everywhere)

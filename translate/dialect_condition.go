@@ -55,7 +55,7 @@ func (p *dialectPrinter) condition(c maketext.Condition, negateNames bool) strin
 	case c.Kind == maketext.Value && (c.Left == "0" || c.Left == "1"):
 		return p.equal(c.Left, "1")
 	case c.Function == "empty":
-		return p.equal(p.helper("$(strip "+p.text("${"+c.Left+"}", nil)+")"), "")
+		return p.equal(p.helper("$(strip "+p.respell("${"+c.Left+"}", nil)+")"), "")
 	case c.Operator == "==":
 		return p.equal(p.comparand(c.Left), p.comparand(c.Right))
 	case c.Operator == "!=":
@@ -73,6 +73,6 @@ func (p *dialectPrinter) comparand(written string) string {
 		p.unsupported(`\$ in a condition`, "write $$")
 	}
 	// The marks keep white space at either end.
-	text := p.text(escapedCharacter.ReplaceAllString(maketext.Unquote(written), "$1"), nil)
+	text := p.respell(escapedCharacter.ReplaceAllString(maketext.Unquote(written), "$1"), nil)
 	return p.operand("@" + text + "@")
 }

@@ -100,7 +100,7 @@ func (d *dmake) directive(directive *Directive) bool {
 	case isInclude:
 		d.line(".INCLUDE .NOINFER", map[bool]string{true: " .IGNORE"}[optional], ` : "`, file, `"`)
 	case directive.Name == "export" && directive.Args != "":
-		d.line(".EXPORT : ", d.text(directive.Args, nil))
+		d.line(".EXPORT : ", d.respell(directive.Args, nil))
 	default:
 		return false
 	}

@@ -92,9 +92,9 @@ func (g *gnu) directive(d *Directive) bool {
 		keyword := map[bool]string{false: "include", true: "-include"}[optional]
 		g.line(keyword, ` $(subst $(strip ) ,\ ,`, g.operand(file), ")")
 	case d.IsMessage():
-		g.line("$(", d.Name, " ", g.operand(g.text(d.Args, nil)), ")")
+		g.line("$(", d.Name, " ", g.operand(g.respell(d.Args, nil)), ")")
 	case d.Name == "export" && d.Args != "":
-		g.line("export ", g.text(d.Args, nil))
+		g.line("export ", g.respell(d.Args, nil))
 	default:
 		return false
 	}
@@ -107,5 +107,5 @@ func (p *dialectPrinter) includedFile(d *Directive) (file string, optional, ok b
 	if !d.IsInclude() || file == d.Args || strings.ContainsAny(withoutExpressions(file), `*?[\`) {
 		return "", false, false
 	}
-	return p.text(file, nil), d.Name != "include", true
+	return p.respell(file, nil), d.Name != "include", true
 }

@@ -64,7 +64,7 @@ func (p *dialectPrinter) pattern(text string) string {
 var literalEscaper = strings.NewReplacer("$", "$$", "#", `\#`)
 
 // literal returns the make text that expands to s.
-func (p *dialectPrinter) literal(s string) string { return p.text(literalEscaper.Replace(s), nil) }
+func (p *dialectPrinter) literal(s string) string { return p.respell(literalEscaper.Replace(s), nil) }
 
 // shellPattern starts one shell for all such patterns, when the first is reached.
 func (p *dialectPrinter) shellPattern(glob maketext.Glob) string {
@@ -92,7 +92,7 @@ func (p *dialectPrinter) variablePattern(text string) string {
 	script, pattern := p.shellDirectory(), ""
 	for i, piece := range maketext.Split(text) {
 		if piece.Expression {
-			script += fmt.Sprintf(" v%d=%s;", i, p.quote(p.text(piece.Text, nil)))
+			script += fmt.Sprintf(" v%d=%s;", i, p.quote(p.respell(piece.Text, nil)))
 			pattern += fmt.Sprintf("${v%d}", i)
 		} else if glob, err := maketext.ParseGlob(piece.Text); err == nil {
 			pattern += shellGlob(glob)

@@ -11,8 +11,8 @@ import (
 
 var suffixSubstitution = regexp.MustCompile(`^:\.\w+=[\w.]*$`)
 
-// text respells make text. Each reference goes through each, unless that is nil.
-func (p *dialectPrinter) text(text string, each func(name, reference string) string) string {
+// respell converts make text. Each reference goes through each, unless that is nil.
+func (p *dialectPrinter) respell(text string, each func(name, reference string) string) string {
 	var b strings.Builder
 	for _, piece := range maketext.Split(text) {
 		if !piece.Expression {
@@ -50,7 +50,7 @@ func (p *dialectPrinter) name(name string) string {
 		p.unsupported("the variable "+excerpt(name), keepForBSD)
 		return name
 	}
-	return p.text(name, nil)
+	return p.respell(name, nil)
 }
 
 // assignment keeps every variable lazy, as BSD make's are, and has := freeze
@@ -58,13 +58,13 @@ func (p *dialectPrinter) name(name string) string {
 func (p *dialectPrinter) assignment(a *Assign) {
 	name := p.name(a.Name)
 	if a.Operator != ":=" {
-		p.assign(a, name, p.text(a.Value, nil))
+		p.assign(a, name, p.respell(a.Value, nil))
 		return
 	}
 	if late := p.flow.lateBehind(a); late != "" {
 		p.unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,", "set "+late+" outside any block before this line, or write =")
 	}
-	p.assign(a, name, p.text(a.Value, func(referenced, reference string) string {
+	p.assign(a, name, p.respell(a.Value, func(referenced, reference string) string {
 		helper := p.newHelper()
 		if referenced == name {
 			p.freeze(helper, reference)

@@ -35,6 +35,9 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 		text, _ := translate.Print(nodes, translate.Options{Form: translate.Exact})
+		if direct, _ := translate.Convert("fuzz", src, translate.Options{Form: translate.Exact}); string(direct) != string(text) {
+			t.Fatalf("Convert gives\n%s\nand Print gives\n%s", direct, text)
+		}
 		want := 0
 		for node := range translate.Walk(nodes) {
 			switch node := node.(type) {

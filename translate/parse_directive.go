@@ -89,7 +89,7 @@ func (p *parser) dottedName(pos Pos) bool {
 	if d.Args == "" && slices.Contains(commandTargets, name) {
 		return p.failAt(pos, "a rule for make", "rules belong in a makefile; pull one in with .include")
 	}
-	p.add(d)
+	p.out.directive(*d)
 	return true
 }
 
@@ -136,34 +136,33 @@ func withoutExpressions(text string) string {
 func (p *parser) place(d *Directive) {
 	switch {
 	case slices.Contains(conditionals, d.Name):
-		p.openBlock(".if", &Branch{Pos: d.Pos, Directive: d})
+		p.openBlock(".if", Branch{Pos: d.Pos, Directive: d})
 	case d.Name == "else" || isConditional(d.Name):
 		p.addBranch(d)
 	case d.Name == "endif":
 		p.close(d.Pos, ".if")
 	case d.Name == "for":
-		loop := &Loop{Pos: d.Pos, Args: d.Args}
-		p.add(loop)
-		p.push(frame{pos: d.Pos, opener: ".for", body: &loop.Body})
+		p.out.openLoop(Loop{Pos: d.Pos, Args: d.Args})
+		p.push(frame{pos: d.Pos, opener: ".for"})
 	case d.Name == "endfor":
 		p.close(d.Pos, ".for")
 	case d.Name == "break" && !slices.ContainsFunc(p.open, func(f frame) bool { return f.opener == ".for" }):
 		p.failAt(d.Pos, ".break outside a .for", "remove it")
 	default:
-		p.add(d)
+		p.out.directive(*d)
 	}
 }
 
 func (p *parser) addBranch(d *Directive) {
 	f := p.top()
-	if f.block == nil {
+	if f.opener != "{" && f.opener != ".if" {
 		p.failAt(d.Pos, "."+d.Name+" has no .if or block to belong to", "put it inside one, and outside any .for in that")
 		return
 	}
-	if n := len(f.block.Branches); n > 1 && f.block.Branches[n-1].Directive.Name == "else" {
+	if f.hasElse {
 		p.failAt(d.Pos, "."+d.Name+" after .else", "an .else is the last branch; close it first")
 	}
-	branch := &Branch{Pos: d.Pos, Directive: d}
-	f.block.Branches = append(f.block.Branches, branch)
-	f.body = &branch.Body
+	if f.hasElse = d.Name == "else"; !f.faulty {
+		p.out.nextBranch(Branch{Pos: d.Pos, Directive: d})
+	}
 }

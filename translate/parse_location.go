@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"slices"
 	"strings"
 
 	"buildflagsd/internal/maketext"
@@ -39,7 +40,7 @@ func (s *scanner) skipLines(skipComment func()) {
 
 func (p *parser) locationBlock(pos Pos) bool {
 	start := p.at
-	location := Location{nil}
+	location := withAlternative(p.location[:0])
 	for {
 		pattern, ok := p.pattern()
 		if !ok {
@@ -52,7 +53,7 @@ func (p *parser) locationBlock(pos Pos) bool {
 			return p.fail(operator, "&& in a location", "write a single &")
 		}
 		if p.accept("||") || p.accept("|") {
-			location = append(location, nil)
+			location = withAlternative(location)
 		} else if !p.accept("&") {
 			break
 		}
@@ -66,8 +67,17 @@ func (p *parser) locationBlock(pos Pos) bool {
 	}
 	p.skipLines(p.comment)
 	p.at++
-	p.openBlock("{", &Branch{Pos: pos, Location: location})
+	p.location = location
+	p.openBlock("{", Branch{Pos: pos, Location: location})
 	return true
+}
+
+// withAlternative appends an empty one, in the memory of an earlier one if it can.
+func withAlternative(location Location) Location {
+	n := len(location)
+	location = slices.Grow(location, 1)[:n+1]
+	location[n] = location[n][:0]
+	return location
 }
 
 // failNoBlock explains text that is neither an assignment, a knob nor a location.

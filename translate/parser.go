@@ -14,12 +14,17 @@ const maxNesting = 100
 // Parse reads one source; name is used in positions. Its error is an
 // [ErrorList], and comes with as much of the tree as could be read.
 func Parse(name string, src []byte) ([]Node, error) {
+	var tree treeBuilder
+	err := parse(name, src, &tree)
+	return tree.nodes, err
+}
+
+func parse(name string, src []byte, out sink) error {
 	text, err := Decode(name, src)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	var nodes []Node
-	p := parser{scanner: scanner{file: name, text: text}, open: []frame{{body: &nodes}}}
+	p := parser{scanner: scanner{file: name, text: text}, out: out, open: []frame{{}}}
 	for p.at < len(text) && !p.gaveUp() {
 		p.line()
 	}
@@ -29,29 +34,29 @@ func Parse(name string, src []byte) ([]Node, error) {
 		}
 	}
 	if p.errors != nil {
-		return nodes, p.errors.sorted()
+		return p.errors.sorted()
 	}
-	return nodes, nil
+	return nil
 }
 
 type parser struct {
 	scanner
+	out  sink
 	open []frame // The file, and then each construct that is open in it.
 
-	// Where comments of the present line go: before all else on it.
-	lineBody  *[]Node
-	lineIndex int
-	lineStart int
+	lineStart  int
+	afterBlank bool
+	location   Location // Reused from one block to the next.
 
 	// No location's brace stands before this offset; it spares looking twice.
 	noBraceBefore int
 }
 
 type frame struct {
-	pos    Pos
-	opener string // "{", ".if" or ".for".
-	block  *Block
-	body   *[]Node
+	pos     Pos
+	opener  string // "{", ".if" or ".for".
+	hasElse bool
+	faulty  bool // The sink has not heard of it.
 }
 
 func (f frame) closer() string {
@@ -68,24 +73,26 @@ func (p *parser) gaveUp() bool { return len(p.errors) >= maxErrors || len(p.open
 
 func (p *parser) top() *frame { return &p.open[len(p.open)-1] }
 
-func (p *parser) add(node Node) {
-	body := p.top().body
-	if len(*body) == cap(*body) {
-		*body = slices.Grow(*body, max(2, len(*body))) // append copies long lists too often.
-	}
-	*body = append(*body, node)
-}
-
 func (p *parser) push(f frame) {
 	if p.open = append(p.open, f); len(p.open) == maxNesting+2 {
 		p.failAt(f.pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
 	}
 }
 
-func (p *parser) openBlock(opener string, first *Branch) {
-	block := &Block{Branches: []*Branch{first}}
-	p.add(block)
-	p.push(frame{pos: first.Pos, opener: opener, block: block, body: &first.Body})
+func (p *parser) pop() {
+	switch f := p.top(); {
+	case f.faulty:
+	case f.opener == ".for":
+		p.out.close(".endfor")
+	default:
+		p.out.close(".endif")
+	}
+	p.open = p.open[:len(p.open)-1]
+}
+
+func (p *parser) openBlock(opener string, first Branch) {
+	p.out.openBlock(first)
+	p.push(frame{pos: first.Pos, opener: opener})
 }
 
 // close ends the innermost construct, which must have begun with opener.
@@ -102,16 +109,20 @@ func (p *parser) close(pos Pos, opener string) {
 	if inner := p.top(); i < len(p.open)-1 {
 		p.failAt(pos, fmt.Sprintf("%s comes while the %s at %s is open", closer, inner.opener, inner.pos), "put its "+inner.closer()+" first")
 	}
-	p.open = p.open[:i]
+	for len(p.open) > i {
+		p.pop()
+	}
 }
 
 func (p *parser) line() {
-	p.lineBody, p.lineIndex = p.top().body, len(*p.top().body)
+	p.out.startLine()
 	p.skipBlanks()
 	p.lineStart = p.at
-	if p.peek() == '\n' && !p.followsBlankLine() {
-		p.add(&Comment{Pos: p.position(p.at)})
+	blank := p.peek() == '\n'
+	if blank && !p.afterBlank {
+		p.out.comment(Comment{Pos: p.position(p.at)})
 	}
+	p.afterBlank = blank
 	for p.peek() != '\n' && !p.gaveUp() {
 		if !p.statement() {
 			p.skipBadLine()
@@ -119,14 +130,6 @@ func (p *parser) line() {
 		p.skipBlanks()
 	}
 	p.accept("\n")
-}
-
-func (p *parser) followsBlankLine() bool {
-	if p.lineIndex == 0 {
-		return false
-	}
-	comment, ok := (*p.lineBody)[p.lineIndex-1].(*Comment)
-	return ok && comment.Text == ""
 }
 
 // skipBadLine still counts braces, so that one fault gives one error.
@@ -139,10 +142,10 @@ func (p *parser) skipBadLine() {
 		case '$':
 			size = dollarLen(p.rest())
 		case '{':
-			p.push(frame{pos: p.position(p.at), opener: "{", block: &Block{}, body: new([]Node)})
+			p.push(frame{pos: p.position(p.at), opener: "{", faulty: true})
 		case '}':
 			if p.top().opener == "{" {
-				p.open = p.open[:len(p.open)-1]
+				p.pop()
 			}
 		}
 		p.at += size
@@ -150,10 +153,8 @@ func (p *parser) skipBadLine() {
 }
 
 func (p *parser) comment() {
-	comment := &Comment{Pos: p.position(p.at)}
-	comment.Text = strings.TrimRight(p.restOfLine(), " \t")
-	*p.lineBody = slices.Insert(*p.lineBody, p.lineIndex, Node(comment))
-	p.lineIndex++
+	pos := p.position(p.at)
+	p.out.comment(Comment{Pos: pos, Text: strings.TrimRight(p.restOfLine(), " \t")})
 }
 
 func (p *parser) statement() bool {
@@ -196,11 +197,11 @@ var foreignKeywords = []string{
 func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	switch {
 	case negated:
-		p.add(&Undef{Pos: pos, Name: name})
+		p.out.undef(Undef{Pos: pos, Name: name})
 	case firstOnLine && slices.Contains(foreignKeywords, name):
 		return p.failAt(pos, excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
 	default:
-		p.add(&Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
+		p.out.assign(Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
 	}
 	return true
 }
@@ -229,5 +230,5 @@ func (p *parser) addAssign(a *Assign, written layout) {
 	if a.Value = maketext.Unfold(written.folded); a.Value != written.verbatim {
 		a.layout = new(written)
 	}
-	p.add(a)
+	p.out.assign(*a)
 }

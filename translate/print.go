@@ -1,9 +1,6 @@
 package translate
 
-import (
-	"bytes"
-	"strings"
-)
+import "strings"
 
 // A Form is a way to write a tree for BSD make.
 type Form int
@@ -40,28 +37,47 @@ func Print(nodes []Node, options Options) ([]byte, error) {
 	if options.Form == Fast {
 		nodes = group(nodes, options.Resolve)
 	}
-	p.nodes(nodes)
-	return p.Bytes(), nil
+	replay(nodes, &p)
+	return p.text, nil
+}
+
+// Convert is Parse and then Print. Where the form needs no tree, it builds
+// none, which is several times faster on a large source.
+func Convert(name string, src []byte, options Options) ([]byte, error) {
+	if options.Dialect != BSD || options.Form == Fast {
+		nodes, err := Parse(name, src)
+		if err != nil {
+			return nil, err
+		}
+		return Print(nodes, options)
+	}
+	p := bsdPrinter{Options: options, lineWriter: lineWriter{make([]byte, 0, 2*len(src))}}
+	if err := parse(name, src, &p); err != nil {
+		return nil, err
+	}
+	return p.text, nil
 }
 
 // A lineWriter collects make text.
-type lineWriter struct{ bytes.Buffer }
+type lineWriter struct{ text []byte }
 
 func (w *lineWriter) write(parts ...string) {
+	text := w.text
 	for _, part := range parts {
-		w.WriteString(part)
+		text = append(text, part...)
 	}
+	w.text = text
 }
 
 func (w *lineWriter) line(parts ...string) {
 	w.write(parts...)
-	w.WriteByte('\n')
+	w.text = append(w.text, '\n')
 }
 
-func (w *lineWriter) comment(c *Comment) {
+// forMake keeps a final backslash from making the next line a comment too.
+func (c *Comment) forMake() string {
 	if strings.HasSuffix(c.Text, `\`) {
-		w.line(c.Text, " #") // Or make would take the next line for more comment.
-	} else {
-		w.line(c.Text)
+		return c.Text + " #"
 	}
+	return c.Text
 }

@@ -1,48 +1,48 @@
 package translate
 
 import (
+	"slices"
 	"strings"
 
 	"buildflagsd/internal/maketext"
 )
 
+// A bsdPrinter is the sink that writes for BSD make.
 type bsdPrinter struct {
 	lineWriter
 	Options
+	lineStart int
 }
 
-func (p *bsdPrinter) nodes(nodes []Node) {
-	for _, node := range nodes {
-		switch node := node.(type) {
-		case *Comment:
-			p.comment(node)
-		case *Assign:
-			p.assign(node)
-		case *Undef:
-			p.line(".undef ", node.Name)
-		case *Directive:
-			p.line(node.String())
-		case *Loop:
-			p.line(".for ", node.Args)
-			p.nodes(node.Body)
-			p.line(".endfor")
-		case *Block:
-			for _, branch := range node.Branches {
-				if branch.Directive != nil {
-					p.line(branch.Directive.String())
-				} else {
-					p.WriteString(".if ")
-					branch.Location.write(&p.Buffer, " || ", " && ", p.condition)
-					p.line()
-				}
-				p.nodes(branch.Body)
-			}
-			p.line(".endif")
-		}
+func (p *bsdPrinter) startLine() { p.lineStart = len(p.text) }
+
+func (p *bsdPrinter) comment(c Comment) {
+	line := c.forMake() + "\n"
+	p.text = slices.Insert(p.text, p.lineStart, []byte(line)...)
+	p.lineStart += len(line)
+}
+
+func (p *bsdPrinter) undef(u Undef) { p.line(".undef ", u.Name) }
+
+func (p *bsdPrinter) directive(d Directive) { p.line(d.String()) }
+
+func (p *bsdPrinter) openLoop(loop Loop) { p.line(".for ", loop.Args) }
+
+func (p *bsdPrinter) close(closer string) { p.line(closer) }
+
+func (p *bsdPrinter) nextBranch(branch Branch) { p.directive(*branch.Directive) }
+
+func (p *bsdPrinter) openBlock(first Branch) {
+	if first.Directive != nil {
+		p.directive(*first.Directive)
+		return
 	}
+	p.write(".if ")
+	first.Location.write(&p.lineWriter, " || ", " && ", p.condition)
+	p.line()
 }
 
-func (p *bsdPrinter) assign(a *Assign) {
+func (p *bsdPrinter) assign(a Assign) {
 	value := a.Value
 	if a.layout != nil && p.Form == Verbatim {
 		value = a.layout.verbatim
@@ -59,19 +59,26 @@ func (p *bsdPrinter) assign(a *Assign) {
 	p.line(a.Name, before, a.Operator, after, value)
 }
 
+// patternBytes need no care in a condition.
+var patternBytes = alphanumericsAnd("/.-+*?")
+
 func (p *bsdPrinter) condition(pattern Pattern) {
 	text := pattern.Resolved(p.Resolve)
+	ordinary := patternBytes.holdsAll(text)
 	oneWord, physical := true, pattern.IsAbsolute()
 	if p.Form == Readable || p.Form == Verbatim {
-		oneWord = strings.ContainsAny(text, " \t\"'\\")
+		oneWord = !ordinary && strings.ContainsAny(text, " \t\"'\\")
 		physical = physical && p.Form == Readable && text != pattern.Resolved(nil)
 	}
-	match, text := ":M", modifierPattern(text)
+	if !ordinary {
+		text = modifierPattern(text)
+	}
+	match := ":M"
 	if oneWord {
 		match = ":tW:M"
 	}
 	if pattern.Negated {
-		p.WriteByte('!')
+		p.write("!")
 	}
 	if physical {
 		p.write("(${.CURDIR", match, text, "} || ${.CURDIR:tA", match, text, "})")
@@ -89,9 +96,6 @@ const (
 
 // modifierPattern writes a pattern's text so that all of it reaches :M.
 func modifierPattern(text string) string {
-	if !strings.ContainsAny(text, `\:#{}()`) {
-		return text
-	}
 	var b strings.Builder
 	for _, piece := range maketext.Split(text) {
 		if piece.Expression {

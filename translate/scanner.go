@@ -51,6 +51,11 @@ func alphanumericsAnd(others string) *byteSet {
 	return set
 }
 
+func (set *byteSet) holdsAll(text string) bool {
+	s := scanner{text: text}
+	return len(s.run(set)) == len(text)
+}
+
 var (
 	nameBytes = alphanumericsAnd("")
 	textBytes = alphanumericsAnd("/.-+*?=,:@%")

@@ -5,7 +5,6 @@
 package translate
 
 import (
-	"bytes"
 	"fmt"
 	"iter"
 	"strings"
@@ -109,19 +108,19 @@ func (p Pattern) String() string {
 }
 
 func (l Location) String() string {
-	var b bytes.Buffer
-	l.write(&b, " | ", " & ", func(p Pattern) { b.WriteString(p.String()) })
-	return b.String()
+	var w lineWriter
+	l.write(&w, " | ", " & ", func(p Pattern) { w.write(p.String()) })
+	return string(w.text)
 }
 
-func (l Location) write(b *bytes.Buffer, or, and string, writePattern func(Pattern)) {
+func (l Location) write(w *lineWriter, or, and string, writePattern func(Pattern)) {
 	for i, alternative := range l {
 		if i > 0 {
-			b.WriteString(or)
+			w.write(or)
 		}
 		for j, pattern := range alternative {
 			if j > 0 {
-				b.WriteString(and)
+				w.write(and)
 			}
 			writePattern(pattern)
 		}
