@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"buildflagsd/internal/source"
@@ -78,7 +79,7 @@ func (t *translation) losesLines(old []byte) bool {
 
 func (t *translation) lacksLineEnd() bool {
 	return slices.ContainsFunc(t.snapshot.Files, func(file source.File) bool {
-		text := bytes.TrimSuffix(file.Data, []byte{0}) // The high byte, in UTF-16.
+		text := strings.TrimSuffix(file.Data, "\x00") // The high byte, in UTF-16.
 		return len(text) > 0 && text[len(text)-1] != '\n'
 	})
 }

@@ -12,9 +12,10 @@ func BenchmarkTranslate(b *testing.B) {
 	for i := range 30000 {
 		src = fmt.Appendf(src, "*/cat%d/port%d {A=%d WITH_DEBUG}\n", i%60, i, i)
 	}
+	text := string(src)
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := translate.Convert("bench.conf", src, translate.Options{}); err != nil {
+		if _, err := translate.Convert("bench.conf", text, translate.Options{}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"bytes"
 	"encoding/binary"
 	"strings"
 	"unicode/utf16"
@@ -14,7 +13,7 @@ var lineCleaner = strings.NewReplacer("\r\n"+byteOrderMark, "\n", "\n"+byteOrder
 
 // Decode returns a source's text with Unix line ends and no byte-order mark.
 // UTF-16 becomes UTF-8; all other bytes stay as they are.
-func Decode(name string, src []byte) (string, error) {
+func Decode(name, src string) (string, error) {
 	text, whole := decode(src)
 	s := scanner{file: name, text: text}
 	if at := strings.IndexByte(text, 0); at >= 0 {
@@ -28,12 +27,12 @@ func Decode(name string, src []byte) (string, error) {
 	return text, nil
 }
 
-func decode(src []byte) (text string, whole bool) {
-	text, whole = string(src), true
+func decode(src string) (text string, whole bool) {
+	text, whole = src, true
 	if order := utf16Order(src); order != nil {
 		units := make([]uint16, len(src)/2)
 		for i := range units {
-			units[i] = order.Uint16(src[2*i:])
+			units[i] = order.Uint16([]byte(src[2*i : 2*i+2]))
 		}
 		text, whole = string(utf16.Decode(units)), len(src)%2 == 0
 	}
@@ -45,14 +44,14 @@ func decode(src []byte) (text string, whole bool) {
 }
 
 // utf16Order knows UTF-16 by its mark, or by two ASCII characters at the start.
-func utf16Order(src []byte) binary.ByteOrder {
+func utf16Order(src string) binary.ByteOrder {
 	zeros := func(a, b int) bool {
 		return len(src) >= 4 && src[a] == 0 && src[a+2] == 0 && src[b] != 0 && src[b+2] != 0
 	}
 	switch {
-	case bytes.HasPrefix(src, []byte{0xff, 0xfe}) || zeros(1, 0):
+	case strings.HasPrefix(src, "\xff\xfe") || zeros(1, 0):
 		return binary.LittleEndian
-	case bytes.HasPrefix(src, []byte{0xfe, 0xff}) || zeros(0, 1):
+	case strings.HasPrefix(src, "\xfe\xff") || zeros(0, 1):
 		return binary.BigEndian
 	}
 	return nil

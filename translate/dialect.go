@@ -3,10 +3,10 @@ package translate
 import (
 	"fmt"
 	"hash/crc32"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -118,10 +118,10 @@ func (p *dialectPrinter) helper(text string) string {
 	return "$(" + name + ")"
 }
 
-var safeOperand = regexp.MustCompile(`^([\w/.@+-]|\$\([\w.]+\))*$`)
+var safeOperand = lazy.Regexp(`^([\w/.@+-]|\$\([\w.]+\))*$`)
 
 func (p *dialectPrinter) operand(text string) string {
-	if safeOperand.MatchString(text) {
+	if safeOperand().MatchString(text) {
 		return text
 	}
 	return p.helper(text)

@@ -1,9 +1,9 @@
 package translate
 
 import (
-	"regexp"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -31,8 +31,8 @@ func (p *dialectPrinter) combine(function string, conditions []string) string {
 }
 
 var (
-	bareName         = regexp.MustCompile(`^[A-Za-z_][\w.+-]*$`)
-	escapedCharacter = regexp.MustCompile(`\\([^#])`)
+	bareName         = lazy.Regexp(`^[A-Za-z_][\w.+-]*$`)
+	escapedCharacter = lazy.Regexp(`\\([^#])`)
 )
 
 // condition respells c. Under .ifndef, each bare name is negated.
@@ -48,9 +48,9 @@ func (p *dialectPrinter) condition(c maketext.Condition, negateNames bool) strin
 		return p.join("and", operands)
 	case c.Kind == maketext.Not:
 		return p.not(operands[0])
-	case c.Function == "defined", c.Kind == maketext.Value && bareName.MatchString(c.Left) && !negateNames:
+	case c.Function == "defined", c.Kind == maketext.Value && bareName().MatchString(c.Left) && !negateNames:
 		return p.defined(p.name(c.Left))
-	case c.Kind == maketext.Value && bareName.MatchString(c.Left):
+	case c.Kind == maketext.Value && bareName().MatchString(c.Left):
 		return p.not(p.defined(p.name(c.Left)))
 	case c.Kind == maketext.Value && (c.Left == "0" || c.Left == "1"):
 		return p.equal(c.Left, "1")
@@ -73,6 +73,6 @@ func (p *dialectPrinter) comparand(written string) string {
 		p.unsupported(`\$ in a condition`, "write $$")
 	}
 	// The marks keep white space at either end.
-	text := p.respell(escapedCharacter.ReplaceAllString(maketext.Unquote(written), "$1"), nil)
+	text := p.respell(escapedCharacter().ReplaceAllString(maketext.Unquote(written), "$1"), nil)
 	return p.operand("@" + text + "@")
 }

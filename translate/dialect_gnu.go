@@ -1,10 +1,10 @@
 package translate
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -51,12 +51,12 @@ func (g *gnu) branch(first bool, condition string) {
 
 func (g *gnu) end() { g.line("endif") }
 
-var exportable = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var exportable = lazy.Regexp(`^[A-Za-z_]\w*$`)
 
 func (g *gnu) assign(a *Assign, name, value string) {
 	operator := strings.TrimPrefix(a.Operator, ":") // References are frozen already.
 	g.line(strings.TrimRight(name+" "+operator+" "+value, " "))
-	if operator == "+=" && exportable.MatchString(name) {
+	if operator == "+=" && exportable().MatchString(name) {
 		if !slices.Contains(g.appended, name) {
 			g.appended = append(g.appended, name)
 		}

@@ -166,7 +166,7 @@ func TestWhatOnlyBSDMakeHasIsAnError(t *testing.T) {
 			".if exists(/a)\n.endif", ".if ${A} > 1\n.endif", ".if ${.CURDIR:M*/a}\n.endif", ".ifmake all\n.endif", ".if ${A}\n.endif",
 			"A=$(shell date)", "A=${B} C:=${A} B=1",
 		} {
-			nodes, err := translate.Parse("t", []byte("K\n"+src))
+			nodes, err := translate.Parse("t", "K\n"+src)
 			kit.Check(t, err)
 			text, err := translate.Print(nodes, translate.Options{Dialect: dialect})
 			kit.Contains(t, src+" gives "+fmt.Sprint(err), "t:2:", "in the "+dialect.String()+" dialect")

@@ -2,14 +2,14 @@ package translate
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
-var suffixSubstitution = regexp.MustCompile(`^:\.\w+=[\w.]*$`)
+var suffixSubstitution = lazy.Regexp(`^:\.\w+=[\w.]*$`)
 
 // respell converts make text. Each reference goes through each, unless that is nil.
 func (p *dialectPrinter) respell(text string, each func(name, reference string) string) string {
@@ -24,7 +24,7 @@ func (p *dialectPrinter) respell(text string, each func(name, reference string) 
 			continue
 		}
 		name, modifiers := piece.Variable()
-		if modifiers != "" && !suffixSubstitution.MatchString(modifiers) {
+		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) {
 			p.unsupported("the modifier in "+excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
 			continue
 		}

@@ -48,7 +48,7 @@ func (e *Error) Detail() string {
 
 // Quote returns e with its line from src attached, for [Error.Detail] to show.
 // Errors from [Parse] have it already.
-func (e Error) Quote(src []byte) *Error {
+func (e Error) Quote(src string) *Error {
 	text, _ := decode(src)
 	e.line = lineOf(text, e.Pos.Line)
 	return &e

@@ -59,7 +59,7 @@ var refusals = map[string]string{
 
 func TestRefusals(t *testing.T) {
 	for src, want := range refusals {
-		_, err := translate.Parse("t", []byte(src))
+		_, err := translate.Parse("t", src)
 		list, _ := errors.AsType[translate.ErrorList](err)
 		if len(list) != 1 || list[0].Error() != "t:"+strings.Replace(want, ": ", ": error: ", 1) || list[0].Hint == "" {
 			t.Errorf("%q: want %s, got\n%v", src, want, err)
@@ -69,14 +69,14 @@ func TestRefusals(t *testing.T) {
 
 func TestEveryErrorIsReportedUpToACap(t *testing.T) {
 	for lines, want := range map[int]int{3: 3, 1000: 20} {
-		_, err := translate.Parse("t", []byte(strings.Repeat("A=1 -x\n", lines)))
+		_, err := translate.Parse("t", strings.Repeat("A=1 -x\n", lines))
 		list, _ := errors.AsType[translate.ErrorList](err)
 		kit.Equal(t, "errors", len(list), want)
 	}
 }
 
 func TestCaretFollowsTabsAndWideLines(t *testing.T) {
-	_, err := translate.Parse("t", []byte("\tA=é -x\n"+strings.Repeat("K ", 500)+"-y"))
+	_, err := translate.Parse("t", "\tA=é -x\n"+strings.Repeat("K ", 500)+"-y")
 	kit.Contains(t, err.Error(), "\tA=é -x\n\t    ^\n", "\n"+strings.Repeat("K ", 50)+"-y\n"+strings.Repeat(" ", 100)+"^\n")
 }
 

@@ -7,7 +7,7 @@ import (
 )
 
 func Example() {
-	nodes, _ := translate.Parse("buildflags.conf", []byte("*/www/firefox {WITH_DEBUG !LTO}\n"))
+	nodes, _ := translate.Parse("buildflags.conf", "*/www/firefox {WITH_DEBUG !LTO}\n")
 	text, _ := translate.Print(nodes, translate.Options{})
 	fmt.Print(string(text))
 	// Output:
@@ -18,7 +18,7 @@ func Example() {
 }
 
 func ExampleErrorList() {
-	_, err := translate.Parse("buildflags.conf", []byte("CFLAGS=-O2 -pipe\n"))
+	_, err := translate.Parse("buildflags.conf", "CFLAGS=-O2 -pipe\n")
 	fmt.Println(err)
 	// Output:
 	// buildflags.conf:1:12: error: "-pipe" cannot be a variable name

@@ -15,9 +15,9 @@ func FuzzParse(f *testing.F) {
 		f.Add(c.saved("/root"))
 	}
 	for src := range refusals {
-		f.Add([]byte(src))
+		f.Add(src)
 	}
-	f.Fuzz(func(t *testing.T, src []byte) {
+	f.Fuzz(func(t *testing.T, src string) {
 		nodes, err := translate.Parse("fuzz", src)
 		if err != nil {
 			list, _ := errors.AsType[translate.ErrorList](err)

@@ -34,7 +34,7 @@ func languageCases(t testing.TB) []languageCase {
 	return all
 }
 
-func (c languageCase) saved(root string) []byte {
+func (c languageCase) saved(root string) string {
 	text := strings.ReplaceAll(c.Conf, "@ROOT@", root)
 	if c.CRLF {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
@@ -54,12 +54,12 @@ func (c languageCase) saved(root string) []byte {
 	default:
 		data = []byte(text)
 	}
-	return data
+	return string(data)
 }
 
 func printed(t kit.Failer, src string, options translate.Options) string {
 	t.Helper()
-	nodes, err := translate.Parse("test.conf", []byte(src))
+	nodes, err := translate.Parse("test.conf", src)
 	kit.Check(t, err)
 	text, err := translate.Print(nodes, options)
 	kit.Check(t, err)
@@ -83,7 +83,7 @@ func TestLanguage(t *testing.T) {
 				kit.Link(t, kit.Mkdir(t, root+"/"+target), root+"/"+name)
 			}
 			for _, form := range []translate.Form{translate.Exact, translate.Fast} {
-				text := printed(t, string(c.saved(root)), translate.Options{Form: form, Resolve: translate.ResolveIn("/")})
+				text := printed(t, c.saved(root), translate.Options{Form: form, Resolve: translate.ResolveIn("/")})
 				c.check(t, root, kit.Write(t, root+"/out.mk", text))
 			}
 		})

@@ -1,10 +1,10 @@
 package translate
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -18,9 +18,9 @@ var (
 	// Commands would follow these targets, and be read as knobs.
 	commandTargets = []string{"BEGIN", "END", "ERROR", "INTERRUPT", "DEFAULT", "STALE"}
 
-	specialTarget = regexp.MustCompile(`^[A-Z_]+(\.\w+)?$`)
-	includeArgs   = regexp.MustCompile(`^("[^"]+"|<[^>]+>)$`)
-	loopArgs      = regexp.MustCompile(`^((?:[^\s$]+\s+)+?)in(?:\s+(.*))?$`)
+	specialTarget = lazy.Regexp(`^[A-Z_]+(\.\w+)?$`)
+	includeArgs   = lazy.Regexp(`^("[^"]+"|<[^>]+>)$`)
+	loopArgs      = lazy.Regexp(`^((?:[^\s$]+\s+)+?)in(?:\s+(.*))?$`)
 )
 
 // IsInclude reports whether d reads another makefile.
@@ -79,7 +79,7 @@ func (p *parser) dottedName(pos Pos) bool {
 		return p.value(&Assign{Pos: pos, Name: "." + name, Operator: operator}, lineText)
 	}
 	p.skipBlanks()
-	if !specialTarget.MatchString(name) || !p.accept(":") {
+	if !specialTarget().MatchString(name) || !p.accept(":") {
 		return p.failAt(pos, excerpt("."+name)+" is not a directive of BSD make", "check its spelling; a location cannot begin with a dot, and rules belong in a makefile")
 	}
 	d := &Directive{Pos: pos, Name: name + ":"}
@@ -102,11 +102,11 @@ func (p *parser) checkArguments(d *Directive) {
 			fail("has a malformed condition: "+err.Error(), `write it as for make, such as defined(A) && ${B} == "x"`)
 		}
 	case d.IsInclude():
-		if !includeArgs.MatchString(withoutExpressions(d.Args)) {
+		if !includeArgs().MatchString(withoutExpressions(d.Args)) {
 			fail("needs one file name in quotes", `write .`+d.Name+` "file" or <file>`)
 		}
 	case d.Name == "for":
-		parts := loopArgs.FindStringSubmatch(d.Args)
+		parts := loopArgs().FindStringSubmatch(d.Args)
 		if parts == nil || strings.Fields(parts[1])[0] == "in" {
 			fail("needs variables, then in, then words", "write .for port in www/a www/b")
 		} else if !strings.ContainsAny(parts[2], `$"'\`) && len(strings.Fields(parts[2]))%len(strings.Fields(parts[1])) != 0 {

@@ -9,6 +9,9 @@ import (
 
 // startsLocation decides whether the name just scanned is a pattern, not a knob.
 func (p *parser) startsLocation(name string) bool {
+	if p.peek() == '}' {
+		return false
+	}
 	probe := p.scanner
 	probe.skipBlanks()
 	if probe.sees("&|") {
@@ -62,7 +65,7 @@ func (p *parser) locationBlock(pos Pos) bool {
 			return p.fail(operator, "no pattern after "+p.text[operator:operator+1], "add the pattern, or remove the operator")
 		}
 	}
-	if !p.braceFollows() {
+	if p.peek() != '{' && !p.braceFollows() {
 		return p.failNoBlock(pos, p.text[start:p.at])
 	}
 	p.skipLines(p.comment)

@@ -13,13 +13,13 @@ const maxNesting = 100
 
 // Parse reads one source; name is used in positions. Its error is an
 // [ErrorList], and comes with as much of the tree as could be read.
-func Parse(name string, src []byte) ([]Node, error) {
+func Parse(name, src string) ([]Node, error) {
 	var tree treeBuilder
 	err := parse(name, src, &tree)
 	return tree.nodes, err
 }
 
-func parse(name string, src []byte, out sink) error {
+func parse(name, src string, out sink) error {
 	text, err := Decode(name, src)
 	if err != nil {
 		return err
@@ -186,7 +186,12 @@ func (p *parser) statement() bool {
 	return p.locationBlock(pos)
 }
 
-func oneLine(name string) string { return escapeHashes(maketext.Unfold(name)) }
+func oneLine(name string) string {
+	if strings.IndexByte(name, '$') < 0 { // Only an expression can hold a # or a line break.
+		return name
+	}
+	return escapeHashes(maketext.Unfold(name))
+}
 
 // foreignKeywords begin lines of other makefiles, which would pass for knobs.
 var foreignKeywords = []string{

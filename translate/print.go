@@ -43,7 +43,7 @@ func Print(nodes []Node, options Options) ([]byte, error) {
 
 // Convert is Parse and then Print. Where the form needs no tree, it builds
 // none, which is several times faster on a large source.
-func Convert(name string, src []byte, options Options) ([]byte, error) {
+func Convert(name, src string, options Options) ([]byte, error) {
 	if options.Dialect != BSD || options.Form == Fast {
 		nodes, err := Parse(name, src)
 		if err != nil {

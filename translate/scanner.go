@@ -52,8 +52,12 @@ func alphanumericsAnd(others string) *byteSet {
 }
 
 func (set *byteSet) holdsAll(text string) bool {
-	s := scanner{text: text}
-	return len(s.run(set)) == len(text)
+	for i := range len(text) {
+		if !set[text[i]] {
+			return false
+		}
+	}
+	return true
 }
 
 var (
@@ -62,12 +66,12 @@ var (
 )
 
 func (s *scanner) run(set *byteSet) string {
-	start, end := s.at, s.at
-	for end < len(s.text) && set[s.text[end]] {
-		end++
+	rest, n := s.rest(), 0
+	for n < len(rest) && set[rest[n]] {
+		n++
 	}
-	s.at = end
-	return s.text[start:end]
+	s.at += n
+	return rest[:n]
 }
 
 func (s *scanner) accept(token string) bool {
@@ -82,12 +86,13 @@ func (s *scanner) position(offset int) Pos {
 	if offset < s.counted {
 		s.counted, s.lines, s.columns = 0, 0, 0
 	}
+	lines, columns := s.lines, s.columns
 	for _, r := range s.text[s.counted:offset] {
-		if s.columns++; r == '\n' {
-			s.lines, s.columns = s.lines+1, 0
+		if columns++; r == '\n' {
+			lines, columns = lines+1, 0
 		}
 	}
-	s.counted = offset
+	s.counted, s.lines, s.columns = offset, lines, columns
 	return Pos{File: s.file, Line: s.lines + 1, Column: s.columns + 1}
 }
 
@@ -114,8 +119,11 @@ func (s *scanner) next() (rune, int) {
 	return rune(c), 1
 }
 
-// spaceLen returns the size of the white space character that comes next, or 0.
+// spaceLen returns the size of the white space character or continuation that comes next, or 0.
 func (s *scanner) spaceLen() int {
+	if rest := s.rest(); rest == `\` || strings.HasPrefix(rest, "\\\n") {
+		return min(2, len(rest))
+	}
 	r, size := s.next()
 	if r == ' ' || r == '\t' || r == '\f' || r == '\v' || r > unicode.MaxASCII && (unicode.Is(unicode.Zs, r) || r == '\u200b') {
 		return size
@@ -123,27 +131,27 @@ func (s *scanner) spaceLen() int {
 	return 0
 }
 
-// continuationLen returns the size of the backslash and line end that come next, or 0.
-func (s *scanner) continuationLen() int {
-	if rest := s.rest(); rest == `\` || strings.HasPrefix(rest, "\\\n") {
-		return min(2, len(rest))
+// mayBeBlank keeps the test for most characters small enough to inline.
+var mayBeBlank = func() (set byteSet) {
+	for c := range set {
+		set[c] = c <= ' ' && c != '\n' || c == '\\' || c >= utf8.RuneSelf
 	}
-	return 0
-}
+	return set
+}()
 
 func (s *scanner) blankLen() int {
-	switch c := s.peek(); {
-	case c == '\\':
-		return s.continuationLen()
-	case c > ' ' && c < utf8.RuneSelf:
-		return 0
+	if s.at < len(s.text) && mayBeBlank[s.text[s.at]] {
+		return s.spaceLen()
 	}
-	return s.spaceLen()
+	return 0
 }
 
 // skipBlanks skips white space within the logical line, and reports whether there was any.
 func (s *scanner) skipBlanks() bool {
 	start := s.at
+	for s.peek() == ' ' || s.peek() == '\t' {
+		s.at++
+	}
 	for n := s.blankLen(); n > 0; n = s.blankLen() {
 		s.at += n
 	}
@@ -172,7 +180,7 @@ func (s *scanner) name() string {
 		case r == '+' && strings.HasPrefix(s.rest(), "+="):
 			size = 0
 		case r > unicode.MaxASCII && unicode.IsLetter(r):
-		case s.at > start && strings.ContainsRune(".-+@", r):
+		case s.at > start && (r == '.' || r == '-' || r == '+' || r == '@'):
 		default:
 			size = 0
 		}
@@ -193,10 +201,12 @@ func isShortVariable(s string) bool {
 func (s *scanner) operator() string {
 	start := s.at
 	s.skipBlanks()
-	for _, operator := range [...]string{"=", "+=", "?=", ":=", "!="} {
-		if s.accept(operator) {
-			return operator
-		}
+	operator := s.at
+	if s.sees("+?:!") {
+		s.at++
+	}
+	if s.accept("=") {
+		return s.text[operator:s.at]
 	}
 	s.at = start
 	return ""

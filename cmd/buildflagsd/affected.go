@@ -77,7 +77,7 @@ func originsFrom(operands []string) ([]string, error) {
 		return nil, usageError{errors.New("give origins or -, not both")}
 	}
 	input, err := source.ReadFrom("<stdin>", os.Stdin)
-	return append([]string{}, strings.Fields(string(input.Data))...), err
+	return append([]string{}, strings.Fields(input.Data)...), err
 }
 
 func printProgress(done, total int) {

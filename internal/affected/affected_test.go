@@ -28,7 +28,7 @@ func newTree(t *testing.T) (root string) {
 }
 
 func parse(t kit.Failer, text string) []translate.Node {
-	nodes, err := translate.Parse("conf", []byte(text))
+	nodes, err := translate.Parse("conf", text)
 	kit.Check(t, err)
 	return nodes
 }
@@ -65,7 +65,7 @@ func TestAgreesWithBruteForce(t *testing.T) {
 		before, after := common+old.String()+"K?=k\n", common+edited.String()+"K?=k\n"
 
 		values := func(text, origin string) map[string]string {
-			printed, err := source.Translate([]source.File{{Data: []byte(text)}}, translate.Options{Form: translate.Exact})
+			printed, err := source.Translate([]source.File{{Data: text}}, translate.Options{Form: translate.Exact})
 			kit.Check(t, err)
 			return kit.Values(t, bmake, kit.Write(t, root+"/mk", string(printed)), root+"/ports/"+origin, confgen.Names...)
 		}

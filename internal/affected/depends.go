@@ -1,20 +1,20 @@
 package affected
 
 import (
-	"regexp"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
 // These are the ways in which make text can learn where it is.
-var directoryDependent = regexp.MustCompile(`(?m)CURDIR|OBJDIR|\bPWD\b|\.PATH|PKGPATH` +
+var directoryDependent = lazy.Regexp(`(?m)CURDIR|OBJDIR|\bPWD\b|\.PATH|PKGPATH` +
 	`|^[^.\n][^=\n]*!=|^\.[A-Z]\S*!=|::!=|:sh\b|:!` + // Commands.
 	`|:tA|:P\b|:mtime|^\.[sd-]?include|exists\s*\(\s*[^/\s]` + // Files.
 	`|empty\s*\((?:[^:)]*|[^)]*:)\$`)
 
 func dependsOnDirectory(text string) bool {
-	return directoryDependent.MatchString(text) || isIndirect(text)
+	return directoryDependent().MatchString(text) || isIndirect(text)
 }
 
 // isIndirect reports whether a name or a modifier comes from a variable, and so could be any of those.

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"maps"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/internal/realmake"
 )
@@ -48,11 +48,11 @@ func newEvaluator(bmake realmake.Make, dir string) (*evaluator, error) {
 	return &evaluator{bmake: bmake, bare: start{globals: bare}, system: start{preamble.String(), system}}, err
 }
 
-var word = regexp.MustCompile(`[\w.]+`)
+var word = lazy.Regexp(`[\w.]+`)
 
 func (e *evaluator) compare(dir, before, after string) ([]Difference, error) {
 	differences, err := e.compareFrom(e.bare, dir, before, after)
-	usesSystem := slices.ContainsFunc(word.FindAllString(before+after, -1), func(name string) bool {
+	usesSystem := slices.ContainsFunc(word().FindAllString(before+after, -1), func(name string) bool {
 		_, set := e.system.globals[name]
 		return set
 	})

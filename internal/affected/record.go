@@ -14,15 +14,25 @@ const recordFormat = 1
 
 // A record is the config that the installed ports were built with.
 type record struct {
-	Format int           `json:"format"`
-	Files  []source.File `json:"files"`
+	Format int            `json:"format"`
+	Files  []recordedFile `json:"files"`
+}
+
+// A recordedFile has bytes, which JSON keeps whole in any encoding.
+type recordedFile struct {
+	Path string `json:"path"`
+	Data []byte `json:"data"`
 }
 
 func recordPath(cachePath string) string { return cachePath + ".accepted" }
 
 // Accept records files, beside the cache, as the old config.
 func Accept(cachePath string, files []source.File) error {
-	text, err := json.MarshalIndent(record{Format: recordFormat, Files: files}, "", "  ")
+	r := record{Format: recordFormat}
+	for _, file := range files {
+		r.Files = append(r.Files, recordedFile{file.Path, []byte(file.Data)})
+	}
+	text, err := json.MarshalIndent(r, "", "  ")
 	if err == nil {
 		err = atomicfile.MkdirAll(filepath.Dir(cachePath))
 	}
@@ -45,5 +55,9 @@ func Accepted(cachePath string) ([]source.File, error) {
 	if err := json.Unmarshal(text, &r); err != nil || r.Format != recordFormat {
 		return nil, fmt.Errorf("%s: not a record of format %d; name the old config with -from, or run affected -accept", path, recordFormat)
 	}
-	return r.Files, nil
+	var files []source.File
+	for _, file := range r.Files {
+		files = append(files, source.File{Path: file.Path, Data: string(file.Data)})
+	}
+	return files, nil
 }

@@ -18,7 +18,7 @@ func TestValuesAgreeWithTheModelAndEveryLineIsAccountedFor(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := confgen.Draw(t, root)
 		dir := kit.Mkdir(t, root+"/ports/"+rapid.SampledFrom(confgen.Origins).Draw(t, "origin"))
-		nodes, err := translate.Parse("conf", []byte(config.String()))
+		nodes, err := translate.Parse("conf", config.String())
 		kit.Check(t, err)
 		report, err := explain.Explain(nodes, dir, confgen.Names, "/none")
 		kit.Check(t, err)

@@ -1,10 +1,10 @@
 package importer
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/translate"
 )
@@ -34,7 +34,7 @@ func locationFor(condition string) string {
 
 // readsBack rules out patterns that our language would read otherwise, such as one with a final slash.
 func readsBack(location translate.Location) bool {
-	nodes, err := translate.Parse("", []byte(location.String()+" {}"))
+	nodes, err := translate.Parse("", location.String()+" {}")
 	if err != nil || len(nodes) != 1 {
 		return false
 	}
@@ -88,16 +88,16 @@ func both(a, b translate.Location) translate.Location {
 }
 
 var (
-	directoryVariable = regexp.MustCompile(`^\$[{(](\.CURDIR|PKGPATH)(?::U)?[})]$`)
-	filtered          = regexp.MustCompile(`^\$[{(]\.CURDIR((?::[MN](?:\\.|\$\{[^{}]*\}|[^:\\{}()\s])+)+)[})]$`)
-	oneFilter         = regexp.MustCompile(`:([MN])((?:\\.|\$\{[^{}]*\}|[^:\\])+)`)
+	directoryVariable = lazy.Regexp(`^\$[{(](\.CURDIR|PKGPATH)(?::U)?[})]$`)
+	filtered          = lazy.Regexp(`^\$[{(]\.CURDIR((?::[MN](?:\\.|\$\{[^{}]*\}|[^:\\{}()\s])+)+)[})]$`)
+	oneFilter         = lazy.Regexp(`:([MN])((?:\\.|\$\{[^{}]*\}|[^:\\])+)`)
 )
 
 func comparison(left, right string, negated bool) translate.Location {
 	if !strings.Contains(left, "$") {
 		left, right = right, left
 	}
-	variable := directoryVariable.FindStringSubmatch(left)
+	variable := directoryVariable().FindStringSubmatch(left)
 	switch {
 	case right == "":
 		return filter(left, !negated)
@@ -111,13 +111,13 @@ func comparison(left, right string, negated bool) translate.Location {
 
 // filter converts "this chain of :M and :N leaves something of .CURDIR".
 func filter(expression string, negated bool) translate.Location {
-	chain := filtered.FindStringSubmatch(expression)
+	chain := filtered().FindStringSubmatch(expression)
 	if chain == nil {
 		return nil
 	}
 	var all []translate.Pattern
 	var either translate.Location
-	for _, modifier := range oneFilter.FindAllStringSubmatch(chain[1], -1) {
+	for _, modifier := range oneFilter().FindAllStringSubmatch(chain[1], -1) {
 		pattern := translate.Pattern{Text: modifier[2], Negated: (modifier[1] == "N") != negated}
 		all, either = append(all, pattern), append(either, []translate.Pattern{pattern})
 	}

@@ -13,7 +13,7 @@ import (
 // A writer collects the new file, and an error for all that is not in it.
 type writer struct {
 	name   string
-	src    []byte
+	src    string
 	text   strings.Builder
 	depth  int
 	errors translate.ErrorList
@@ -58,7 +58,7 @@ func (w *writer) result() ([]byte, error) {
 	if w.errors != nil {
 		return text, w.errors
 	}
-	if _, err := translate.Parse("the result", text); err != nil {
+	if _, err := translate.Parse("the result", w.text.String()); err != nil {
 		return text, fmt.Errorf("%s needs mending by hand:\n%w", w.name, err)
 	}
 	return text, nil
@@ -66,7 +66,7 @@ func (w *writer) result() ([]byte, error) {
 
 // faultIn returns why text is no statement of ours, or nil.
 func faultIn(text string) *translate.Error {
-	_, err := translate.Parse("", []byte(text))
+	_, err := translate.Parse("", text)
 	if list, ok := errors.AsType[translate.ErrorList](err); ok {
 		return list[0]
 	}
@@ -104,7 +104,7 @@ func assignment(name, operator, value string) string {
 }
 
 func readsAs(text, name, operator, value string) bool {
-	nodes, err := translate.Parse("", []byte(text+"\n"))
+	nodes, err := translate.Parse("", text+"\n")
 	if err != nil || len(nodes) != 1 {
 		return false
 	}

@@ -53,7 +53,7 @@ func drawMakefile(t *rapid.T, depth int) string {
 }
 
 func translated(t kit.Failer, conf []byte) string {
-	text, err := source.Translate([]source.File{{Data: conf}}, translate.Options{Form: translate.Fast})
+	text, err := source.Translate([]source.File{{Data: string(conf)}}, translate.Options{Form: translate.Fast})
 	kit.Check(t, err)
 	return string(text)
 }
@@ -63,7 +63,7 @@ func TestEveryValueSurvives(t *testing.T) {
 	const pkgsrc = "K=yes\nPKGPATH=${.CURDIR:H:T}/${.CURDIR:T}\n"
 	rapid.Check(t, func(t *rapid.T) {
 		original := drawMakefile(t, 0)
-		conf, err := importer.FromMake("make.conf", []byte(original))
+		conf, err := importer.FromMake("make.conf", original)
 		kit.Check(t, err)
 		before, after := kit.Write(t, root+"/before", pkgsrc+original), kit.Write(t, root+"/after", pkgsrc+translated(t, conf))
 		for _, origin := range confgen.Origins {
@@ -76,7 +76,7 @@ func TestEveryValueSurvives(t *testing.T) {
 
 func TestUsualConditionsBecomeLocations(t *testing.T) {
 	for _, condition := range conditions[:len(conditions)-2] {
-		conf, err := importer.FromMake("make.conf", []byte(".if "+condition+"\n.endif\n"))
+		conf, err := importer.FromMake("make.conf", ".if "+condition+"\n.endif\n")
 		kit.Check(t, err)
 		kit.Equal(t, string(conf), strings.HasSuffix(string(conf), " {\n}\n"), true)
 	}
@@ -84,8 +84,8 @@ func TestUsualConditionsBecomeLocations(t *testing.T) {
 
 func TestPortconf(t *testing.T) {
 	bmake, root := kit.BSDMake(t), kit.Dir(t)
-	conf, err := importer.FromPortconf("ports.conf", []byte(
-		"# mine\n*: A=all | K\nwww/a* c[!2]: A+=two words | B=\"x\" {y} #z | !K\n\nno colon\n"), root+"/my ports")
+	conf, err := importer.FromPortconf("ports.conf",
+		"# mine\n*: A=all | K\nwww/a* c[!2]: A+=two words | B=\"x\" {y} #z | !K\n\nno colon\n", root+"/my ports")
 	kit.Contains(t, fmt.Sprint(err), "ports.conf:5:1: error")
 	kit.Contains(t, string(conf), "# mine", "# not imported: no colon")
 	makefile := kit.Write(t, root+"/mk", translated(t, conf))

@@ -1,10 +1,10 @@
 package importer
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/translate"
 )
@@ -37,21 +37,21 @@ func logicalLines(text string) []logicalLine {
 }
 
 var (
-	edgeBlanks   = regexp.MustCompile(`^(?:[ \t]|\\\n)+|(?:[ \t]|\\\n)+$`)
-	continuation = regexp.MustCompile(`\\\n[ \t]+`)
+	edgeBlanks   = lazy.Regexp(`^(?:[ \t]|\\\n)+|(?:[ \t]|\\\n)+$`)
+	continuation = lazy.Regexp(`\\\n[ \t]+`)
 )
 
 func trimCode(code string) string {
-	trimmed := edgeBlanks.ReplaceAllString(code, "")
+	trimmed := edgeBlanks().ReplaceAllString(code, "")
 	if backslashes := len(trimmed) - len(strings.TrimRight(trimmed, `\`)); backslashes%2 == 1 && !strings.HasSuffix(code, `\`) {
 		trimmed += " ${:U}" // The last space was escaped, and so belongs to the value.
 	}
-	return continuation.ReplaceAllString(trimmed, "\\\n")
+	return continuation().ReplaceAllString(trimmed, "\\\n")
 }
 
 // FromMake converts a make.conf or mk.conf. With its error, a
 // translate.ErrorList, comes all that could be converted.
-func FromMake(name string, src []byte) ([]byte, error) {
+func FromMake(name, src string) ([]byte, error) {
 	text, err := translate.Decode(name, src)
 	if err != nil {
 		return nil, err
@@ -79,11 +79,11 @@ type construct struct {
 }
 
 var (
-	directive      = regexp.MustCompile(`(?s)^\.\s*([a-z-]+)\b\s*(.*)$`)
-	makeAssignment = regexp.MustCompile(`(?s)^((?:[^\s=:!$]|\$\{[^}]*\}|\$\([^)]*\)|\$\w)+?)\s*(:sh\s*=|[+?:!]?=)(.*)$`)
-	plainInclude   = regexp.MustCompile(`^([s-]?include)\s+([^\s:="]+)$`)
-	specialTarget  = regexp.MustCompile(`^\.[A-Z_]+(\.\w+)?\s*:`)
-	loaderInclude  = regexp.MustCompile(`include\s*"(.*/buildflags\.mk|\$[{(]BUILDFLAGS[})])"`)
+	directive      = lazy.Regexp(`(?s)^\.\s*([a-z-]+)\b\s*(.*)$`)
+	makeAssignment = lazy.Regexp(`(?s)^((?:[^\s=:!$]|\$\{[^}]*\}|\$\([^)]*\)|\$\w)+?)\s*(:sh\s*=|[+?:!]?=)(.*)$`)
+	plainInclude   = lazy.Regexp(`^([s-]?include)\s+([^\s:="]+)$`)
+	specialTarget  = lazy.Regexp(`^\.[A-Z_]+(\.\w+)?\s*:`)
+	loaderInclude  = lazy.Regexp(`include\s*"(.*/buildflags\.mk|\$[{(]BUILDFLAGS[})])"`)
 )
 
 func (c *makeConverter) convert(line logicalLine) {
@@ -92,15 +92,15 @@ func (c *makeConverter) convert(line logicalLine) {
 		c.commented("", line.comment)
 	} else if c.inRule && strings.HasPrefix(line.raw, "\t") {
 		c.refuse(line, "a command of a rule")
-	} else if parts := makeAssignment.FindStringSubmatch(line.code); parts != nil && !isControl(code) {
+	} else if parts := makeAssignment().FindStringSubmatch(line.code); parts != nil && !isControl(code) {
 		c.inRule = false
-		c.assign(line, parts[1], parts[2], edgeBlanks.ReplaceAllString(parts[3], ""))
-	} else if parts := directive.FindStringSubmatch(code); parts != nil && isControl(code) {
+		c.assign(line, parts[1], parts[2], edgeBlanks().ReplaceAllString(parts[3], ""))
+	} else if parts := directive().FindStringSubmatch(code); parts != nil && isControl(code) {
 		c.control(line, parts[1], parts[2])
-	} else if parts := plainInclude.FindStringSubmatch(code); parts != nil {
+	} else if parts := plainInclude().FindStringSubmatch(code); parts != nil {
 		c.statement(line, "."+parts[1]+` "`+parts[2]+`"`)
 	} else if code[0] == '.' && faultIn(code) == nil {
-		c.inRule = c.inRule || specialTarget.MatchString(code)
+		c.inRule = c.inRule || specialTarget().MatchString(code)
 		c.statement(line, code)
 	} else {
 		c.inRule = strings.Contains(code, ":")
@@ -108,9 +108,9 @@ func (c *makeConverter) convert(line logicalLine) {
 	}
 }
 
-var controlWord = regexp.MustCompile(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
+var controlWord = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
 
-func isControl(code string) bool { return controlWord.MatchString(code) }
+func isControl(code string) bool { return controlWord().MatchString(code) }
 
 func (c *makeConverter) assign(line logicalLine, name, operator, value string) {
 	if strings.HasPrefix(operator, ":sh") {
@@ -125,7 +125,7 @@ func (c *makeConverter) assign(line logicalLine, name, operator, value string) {
 }
 
 func (c *makeConverter) statement(line logicalLine, code string) {
-	if loaderInclude.MatchString(code) {
+	if loaderInclude().MatchString(code) {
 		c.refuse(line, "this line is how make comes to read buildflags.conf")
 		return
 	}

@@ -1,16 +1,16 @@
 package importer
 
 import (
-	"regexp"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/translate"
 )
 
 var (
-	portconfLine = regexp.MustCompile(`^([^:]*[^:\s])\s*:(.*)$`)
-	portconfItem = regexp.MustCompile(`^([^\s=]+?)\s*([+?:!]?=)\s*(.*)$`)
+	portconfLine = lazy.Regexp(`^([^:]*[^:\s])\s*:(.*)$`)
+	portconfItem = lazy.Regexp(`^([^\s=]+?)\s*([+?:!]?=)\s*(.*)$`)
 
 	// portconf's globs are the shell's.
 	globRespeller = strings.NewReplacer("[!", "[^", "&", `\&`, "|", `\|`, "{", `\{`, "}", `\}`, "#", `\#`, "$", "$$")
@@ -19,7 +19,7 @@ var (
 
 // FromPortconf converts a ports.conf, whose settings hold only inside tree.
 // Its error is as for FromMake.
-func FromPortconf(name string, src []byte, tree string) ([]byte, error) {
+func FromPortconf(name, src string, tree string) ([]byte, error) {
 	text, err := translate.Decode(name, src)
 	if err != nil {
 		return nil, err
@@ -46,7 +46,7 @@ func FromPortconf(name string, src []byte, tree string) ([]byte, error) {
 }
 
 func (w *writer) portconfBlock(line string) bool {
-	parts := portconfLine.FindStringSubmatch(line)
+	parts := portconfLine().FindStringSubmatch(line)
 	if parts == nil {
 		return false
 	}
@@ -78,7 +78,7 @@ func (w *writer) portconfBlock(line string) bool {
 }
 
 func portconfStatement(item string) string {
-	if parts := portconfItem.FindStringSubmatch(item); parts != nil {
+	if parts := portconfItem().FindStringSubmatch(item); parts != nil {
 		return assignment(parts[1], parts[2], hashEscaper.Replace(parts[3]))
 	}
 	name, undefine := strings.CutPrefix(item, "!")

@@ -5,10 +5,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
 )
@@ -124,7 +124,7 @@ type silence struct {
 
 const anyLine = 0
 
-var ignoreComment = regexp.MustCompile(`buildflagsd:ignore\s+([a-z-]+(?:\s*,\s*[a-z-]+)*)`)
+var ignoreComment = lazy.Regexp(`buildflagsd:ignore\s+([a-z-]+(?:\s*,\s*[a-z-]+)*)`)
 
 // silences applies each ignore comment to its own line and to that of the next
 // statement, which is the same line for a comment at the end of one.
@@ -141,7 +141,7 @@ func silences(nodes []translate.Node) map[silence]bool {
 				}
 			}
 			pending = nil
-		} else if match := ignoreComment.FindStringSubmatch(comment.Text); match != nil {
+		} else if match := ignoreComment().FindStringSubmatch(comment.Text); match != nil {
 			for code := range strings.SplitSeq(match[1], ",") {
 				s := silence{pos.File, pos.Line, strings.TrimSpace(code)}
 				silenced[s], silenced[silence{s.file, anyLine, s.code}] = true, true

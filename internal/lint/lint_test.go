@@ -24,7 +24,7 @@ func newTree(t *testing.T) string {
 // check returns each finding as "line code: message; fix".
 func check(t *testing.T, text string, options lint.Options) string {
 	t.Helper()
-	findings, err := lint.Check([]source.File{{Path: "<stdin>", Data: []byte(text)}}, options)
+	findings, err := lint.Check([]source.File{{Path: "<stdin>", Data: text}}, options)
 	kit.Check(t, err)
 	var lines []string
 	for _, f := range findings {
@@ -108,7 +108,7 @@ func TestWritableSources(t *testing.T) {
 		findings, _ := lint.Check([]source.File{file}, lint.Options{})
 		kit.Equal(t, "findings", len(findings), 1)
 		kit.Equal(t, "fix", findings[0].Fix, "chmod go-w "+dir+loose)
-		file.Data = []byte("A\n# buildflagsd:ignore writable\n")
+		file.Data = "A\n# buildflagsd:ignore writable\n"
 		findings, _ = lint.Check([]source.File{file}, lint.Options{})
 		kit.Equal(t, "findings when silenced", len(findings), 0)
 	}

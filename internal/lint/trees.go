@@ -3,12 +3,12 @@ package lint
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/ports"
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
@@ -52,12 +52,12 @@ func (c *checker) treeNamedBy(pattern translate.Pattern) *tree {
 	return c.treeAt(ports.Around(path.Clean(globOf(pattern, nil).Prefix())))
 }
 
-var portsPath = regexp.MustCompile(`(^|/)(\$[{(]PORTSDIR[})]|%%PORTS%%|[dx]?ports|pkgsrc)(/|\*)|^\*/(` +
+var portsPath = lazy.Regexp(`(^|/)(\$[{(]PORTSDIR[})]|%%PORTS%%|[dx]?ports|pkgsrc)(/|\*)|^\*/(` +
 	`archivers|audio|databases|devel|editors|emulators|graphics|lang|mail|math|multimedia|net|ports-mgmt|print|security|shells|sysutils|textproc|www|x11` +
 	`)[-/*]`)
 
 func (c *checker) namesPorts(pattern translate.Pattern) bool {
-	return !pattern.Negated && (portsPath.MatchString(pattern.Text) || c.treeNamedBy(pattern) != nil)
+	return !pattern.Negated && (portsPath().MatchString(pattern.Text) || c.treeNamedBy(pattern) != nil)
 }
 
 // treesFor returns the trees in which a pattern is meant to match, and what it
@@ -90,7 +90,7 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 
 // leadsElsewhere reports whether an outer pattern may be about other directories than the default tree's.
 func leadsElsewhere(outer translate.Pattern) bool {
-	return !outer.Negated && (outer.IsAbsolute() || !portsPath.MatchString(outer.Text))
+	return !outer.Negated && (outer.IsAbsolute() || !portsPath().MatchString(outer.Text))
 }
 
 // treesOf returns a tree for each alternative, or nil if one lies outside those that exist.

@@ -2,18 +2,18 @@ package lint
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/translate"
 )
 
 var (
-	listVariable = regexp.MustCompile(`(FLAGS|_SET|_UNSET|_FORCE|_ARGS|_ENV|OPTIONS|_VERSIONS|LICENSES|_ACCEPTED|_PORTS|_MODULES|_OVERRIDE|^KERNCONF|^USES|LIBS)(\..*)?$`)
-	usualKnob    = regexp.MustCompile(`^(WITH|WITHOUT|NO|USE|WANT|DISABLE|FORCE|MAKE_JOBS|ALLOW)_|^(BATCH|IGNORE|DEVELOPER|NOPORT[A-Z]+)$`)
-	placeholder  = regexp.MustCompile(`%%(PORTS|PREFIX|DATADIR|TMP|VAR)%%`)
+	listVariable = lazy.Regexp(`(FLAGS|_SET|_UNSET|_FORCE|_ARGS|_ENV|OPTIONS|_VERSIONS|LICENSES|_ACCEPTED|_PORTS|_MODULES|_OVERRIDE|^KERNCONF|^USES|LIBS)(\..*)?$`)
+	usualKnob    = lazy.Regexp(`^(WITH|WITHOUT|NO|USE|WANT|DISABLE|FORCE|MAKE_JOBS|ALLOW)_|^(BATCH|IGNORE|DEVELOPER|NOPORT[A-Z]+)$`)
+	placeholder  = lazy.Regexp(`%%(PORTS|PREFIX|DATADIR|TMP|VAR)%%`)
 
 	// sys.mk has set these by the time make.conf is read.
 	setBySystem = []string{"CC", "CXX", "CPP", "CFLAGS", "CXXFLAGS"}
@@ -27,7 +27,7 @@ var (
 func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 	c.checkText(a.Pos, a.Value)
 	inner := maketext.Unquote(a.Value)
-	if inner != a.Value && listVariable.MatchString(a.Name) && len(strings.Fields(inner)) > 1 && !strings.Contains(inner, `"`) {
+	if inner != a.Value && listVariable().MatchString(a.Name) && len(strings.Fields(inner)) > 1 && !strings.Contains(inner, `"`) {
 		c.warn(a.Pos, "quoted-list", "the quotes stay in "+a.Name+", so its words reach a command as one argument",
 			fmt.Sprintf("drop the quotes and put a space after the operator: %s%s %s", a.Name, a.Operator, inner))
 	}
@@ -119,7 +119,7 @@ func (c *checker) checkThreads(a *translate.Assign, within []*translate.Branch) 
 // surely meant as a part of its value.
 func (c *checker) checkListWord(list, word *translate.Assign) bool {
 	if list == nil || list.Style != translate.Compact || list.File != word.File || list.Line != word.Line ||
-		!listVariable.MatchString(list.Name) && list.Operator != "+=" || strings.HasPrefix(list.Value, `"`) {
+		!listVariable().MatchString(list.Name) && list.Operator != "+=" || strings.HasPrefix(list.Value, `"`) {
 		return false
 	}
 	text, becomes := word.Name, "a knob"
@@ -130,7 +130,7 @@ func (c *checker) checkListWord(list, word *translate.Assign) bool {
 			return false
 		}
 	}
-	if usualKnob.MatchString(word.Name) {
+	if usualKnob().MatchString(word.Name) {
 		return false
 	}
 	c.warn(word.Pos, "list-words", fmt.Sprintf("%s becomes %s of its own, not a part of %s", text, becomes, list.Name),
@@ -140,7 +140,7 @@ func (c *checker) checkListWord(list, word *translate.Assign) bool {
 
 // checkText looks for what pasting from a manual or a web page leaves behind.
 func (c *checker) checkText(pos translate.Pos, text string) {
-	if name := placeholder.FindString(text); name != "" {
+	if name := placeholder().FindString(text); name != "" {
 		c.warn(pos, "placeholder", name+" is a placeholder from bsda2's manual, which nothing expands", "write the real path, such as /usr/ports")
 	}
 	if strings.ContainsAny(text, "“”„‘’«»") || isWindowsQuoted(text) {

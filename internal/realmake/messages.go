@@ -1,9 +1,9 @@
 package realmake
 
 import (
-	"regexp"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/translate"
 )
 
@@ -22,8 +22,8 @@ type Message struct {
 
 var (
 	// Older makes write `"file" line 3:`, newer ones `file:3:`.
-	ownPlace = regexp.MustCompile(`^\S+: (?:"\(stdin\)" line \d+: |\(stdin\):\d+: )?`)
-	epilogue = regexp.MustCompile(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
+	ownPlace = lazy.Regexp(`^\S+: (?:"\(stdin\)" line \d+: |\(stdin\):\d+: )?`)
+	epilogue = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
 )
 
 // Messages splits make's standard error, without the places in our own text.
@@ -33,8 +33,8 @@ func Messages(stderr string) []Message {
 	for line := range strings.SplitSeq(stderr, "\n") {
 		if _, note, isNote := strings.Cut(line, noteMark); isNote {
 			messages = append(messages, Message{Text: note, IsNote: true})
-		} else if !epilogue.MatchString(line) {
-			messages = append(messages, Message{Text: ownPlace.ReplaceAllString(line, "")})
+		} else if !epilogue().MatchString(line) {
+			messages = append(messages, Message{Text: ownPlace().ReplaceAllString(line, "")})
 		}
 	}
 	return messages

@@ -8,11 +8,11 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/translate"
 )
 
@@ -97,7 +97,7 @@ func (m Make) Expand(dir string, text []byte, expressions ...string) ([]string, 
 	return values[:len(expressions)], nil
 }
 
-var dumpedVariable = regexp.MustCompile(`(?m)^(\S+) += (.*?)(?:# \((?:empty|ends with space)\))?$`)
+var dumpedVariable = lazy.Regexp(`(?m)^(\S+) += (.*?)(?:# \((?:empty|ends with space)\))?$`)
 
 // Globals returns every variable, unexpanded, after text has been read.
 func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
@@ -111,7 +111,7 @@ func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
 	}
 	dump, _, _ = strings.Cut(dump, "\n#***")
 	globals := map[string]string{}
-	for _, match := range dumpedVariable.FindAllStringSubmatch(dump, -1) {
+	for _, match := range dumpedVariable().FindAllStringSubmatch(dump, -1) {
 		if !isBookkeeping(match[1]) {
 			globals[match[1]] = match[2]
 		}

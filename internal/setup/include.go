@@ -1,9 +1,9 @@
 package setup
 
 import (
-	"regexp"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -19,9 +19,9 @@ const (
 
 var (
 	// otherLoader finds the path of a buildflags.mk: bsda2's, or an earlier one of ours.
-	otherLoader  = regexp.MustCompile(`(?:[^\s"<>=(){}$]|\$\{\w+\}|\$\(\w+\))*/buildflags\.mk\b`)
-	aboutLoader  = regexp.MustCompile(`^\s*(\.\s*(if|elif|[s-]?include)\b|BUILDFLAGS\s*[?:]?=)`)
-	readsLoader  = regexp.MustCompile(`(?m)^\.\s*[s-]?include\s*["<]([^#\n]*/buildflags\.mk|\$[{(]BUILDFLAGS[})])[">]`)
+	otherLoader  = lazy.Regexp(`(?:[^\s"<>=(){}$]|\$\{\w+\}|\$\(\w+\))*/buildflags\.mk\b`)
+	aboutLoader  = lazy.Regexp(`^\s*(\.\s*(if|elif|[s-]?include)\b|BUILDFLAGS\s*[?:]?=)`)
+	readsLoader  = lazy.Regexp(`(?m)^\.\s*[s-]?include\s*["<]([^#\n]*/buildflags\.mk|\$[{(]BUILDFLAGS[})])[">]`)
 	quoteEscaper = strings.NewReplacer(`"`, `${:U_ _:ts\042:S/_//g}`) // .include ends at any quote.
 )
 
@@ -35,7 +35,7 @@ type content struct {
 func (m content) withLoader(loader string) content {
 	path := quoteEscaper.Replace(maketext.Literal(loader))
 	include := `.sinclude "` + path + "\"\n"
-	if strings.Contains("\n"+m.text, "\n"+include) && !readsLoader.MatchString(strings.Replace(m.text, include, "", 1)) {
+	if strings.Contains("\n"+m.text, "\n"+include) && !readsLoader().MatchString(strings.Replace(m.text, include, "", 1)) {
 		return m
 	}
 	m = m.undone()
@@ -58,18 +58,18 @@ func switchOver(text, path string) (string, bool) {
 	found, continued := false, false
 	for line := range strings.Lines(text) {
 		code, _, _ := strings.Cut(line, "#")
-		if at := otherLoader.FindStringIndex(code); at != nil && !continued && aboutLoader.MatchString(code) {
+		if at := otherLoader().FindStringIndex(code); at != nil && !continued && aboutLoader().MatchString(code) {
 			found = true
 			if original := strings.TrimSuffix(line, "\n"); line[at[0]:at[1]] != path {
 				// The closing # keeps a final backslash from continuing the comment.
 				b.WriteString(replacedMark + original + " #\n")
-				line = otherLoader.ReplaceAllLiteralString(code, path) + line[len(code):]
+				line = otherLoader().ReplaceAllLiteralString(code, path) + line[len(code):]
 			}
 		}
 		b.WriteString(line)
 		continued = strings.HasSuffix(line, "\\\n")
 	}
-	return b.String(), found && readsLoader.MatchString(text)
+	return b.String(), found && readsLoader().MatchString(text)
 }
 
 // undone returns the file as it was before withLoader, with any later edits.
@@ -82,7 +82,7 @@ func (m content) undone() content {
 			next = lines[i+1]
 		}
 		switch original, replaced := strings.CutPrefix(mark, replacedMark); {
-		case replaced && aboutLoader.MatchString(next):
+		case replaced && aboutLoader().MatchString(next):
 			kept += strings.TrimSuffix(original, " #\n") + next[len(strings.TrimSuffix(next, "\n")):]
 			i++
 		case strings.HasPrefix(mark, addedMark):

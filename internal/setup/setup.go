@@ -61,7 +61,7 @@ func read(path string) (content, error) {
 	if source.IsMissing(err) {
 		return content{}, nil
 	}
-	return content{text: string(file.Data), exists: true}, err
+	return content{text: file.Data, exists: true}, err
 }
 
 // Apply carries the change out.

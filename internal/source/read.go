@@ -2,7 +2,6 @@
 package source
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -20,8 +19,7 @@ const MaxSize = 16 << 20
 
 // A File is one source and its content.
 type File struct {
-	Path string `json:"path"`
-	Data []byte `json:"data"`
+	Path, Data string
 }
 
 // Read reads a regular file of at most MaxSize bytes.
@@ -40,15 +38,15 @@ func Read(path string) (File, error) {
 
 // ReadFrom reads an open file or pipe of at most MaxSize bytes.
 func ReadFrom(name string, f *os.File) (File, error) {
-	var data bytes.Buffer
+	var data strings.Builder
 	if info, err := f.Stat(); err == nil {
-		data.Grow(int(min(info.Size(), MaxSize)) + bytes.MinRead)
+		data.Grow(int(min(info.Size(), MaxSize)))
 	}
-	_, err := data.ReadFrom(io.LimitReader(f, MaxSize+1))
+	_, err := io.Copy(&data, io.LimitReader(f, MaxSize+1))
 	if data.Len() > MaxSize {
 		return File{}, fmt.Errorf("%s: larger than the limit of %d MiB", name, MaxSize>>20)
 	}
-	return File{Path: name, Data: data.Bytes()}, err
+	return File{Path: name, Data: data.String()}, err
 }
 
 // DropInDir names the directory whose files are read after a source.

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -63,9 +62,7 @@ func (s *Snapshot) read(path string) {
 
 // SameContent reports whether both snapshots read the same bytes from the same files.
 func (s Snapshot) SameContent(other Snapshot) bool {
-	return s.Err == nil && other.Err == nil && slices.EqualFunc(s.Files, other.Files, func(a, b File) bool {
-		return a.Path == b.Path && bytes.Equal(a.Data, b.Data)
-	})
+	return s.Err == nil && other.Err == nil && slices.Equal(s.Files, other.Files)
 }
 
 // Quiet returns how long ago the last change was, as far as the file system
