@@ -1,12 +1,28 @@
 package cache
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"buildflagsd/internal/maketext"
 )
+
+// applies returns the condition that make asks for this source, and finds the symlinks as they were.
+func applies(sourcePath string, t *translation) string {
+	condition := asksFor(sourcePath)
+	for _, path := range anchors(t) {
+		physical, err := filepath.EvalSymlinks(path)
+		if err != nil {
+			physical = path // As :tA does.
+		}
+		condition += fmt.Sprintf(` && "%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physical))
+	}
+	return condition
+}
 
 // anchors lists the paths whose physical form make must check, since
 // repointing a symlink changes the translation and no source's time.

@@ -166,9 +166,9 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		}
 		published = true
 	}
-	complaint := complaint(t.err, text != nil && !c.config.FailOnError)
-	if again, err = c.writeState(t, complaint); err == nil {
-		err = c.renewLease(complaint)
+	applies, complaint := applies(c.config.Source, t), complaint(t.err, text != nil && !c.config.FailOnError)
+	if again, err = c.writeState(t, applies, complaint); err == nil {
+		err = c.renewLease(applies, complaint)
 	}
 	return published, again, err
 }

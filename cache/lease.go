@@ -80,7 +80,7 @@ func (c *Cache) reclaim() error {
 	return err
 }
 
-func (c *Cache) renewLease(complaint string) error {
+func (c *Cache) renewLease(applies, complaint string) error {
 	l := c.lease
 	if l == nil {
 		return nil
@@ -90,7 +90,7 @@ func (c *Cache) renewLease(complaint string) error {
 		l.issued = now
 	}
 	path := c.config.Path + leaseSuffix
-	text := fmt.Appendf(nil, leaseTemplate, l.issued.Unix()-1, l.issued.Add(l.length).Unix(), asksFor(c.config.Source), complaint)
+	text := fmt.Appendf(nil, leaseTemplate, l.issued.Unix()-1, l.issued.Add(l.length).Unix(), applies, complaint)
 	if bytes.Equal(text, readPublished(path)) {
 		return nil
 	}

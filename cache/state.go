@@ -3,7 +3,6 @@ package cache
 import (
 	"bytes"
 	"fmt"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -38,16 +37,13 @@ type freshness struct {
 	young     bool
 }
 
-func (c *Cache) writeState(t *translation, complaint string) (again time.Duration, err error) {
-	f := freshness{cachePath: c.config.Path, always: []string{asksFor(c.config.Source)}}
+func (c *Cache) writeState(t *translation, applies, complaint string) (again time.Duration, err error) {
+	f := freshness{cachePath: c.config.Path, always: []string{applies}}
 	for _, stat := range t.snapshot.Stats {
 		f.requireSame(stat)
 		f.distrustIfYoung(stat, t.snapshot.Taken)
 	}
 	f.requireSame(source.StatOf(c.config.Path))
-	for _, path := range anchors(t) {
-		f.always = append(f.always, fmt.Sprintf(`"%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physicalPath(path))))
-	}
 	if f.young {
 		again = time.Until(t.snapshot.Taken.Add(-clockTick).Truncate(time.Second).Add(time.Second + 2*clockTick))
 		again = max(again, clockTick)
@@ -116,14 +112,6 @@ func (f *freshness) stamp(at time.Time) string {
 }
 
 func shellWord(s string) string { return maketext.Literal(maketext.ShellWord(s)) }
-
-// physicalPath gives what make's :tA gives.
-func physicalPath(path string) string {
-	if physical, err := filepath.EvalSymlinks(path); err == nil {
-		return physical
-	}
-	return path
-}
 
 // complaint returns the make text that speaks of a broken source, once the
 // cache has been found fresh.

@@ -110,6 +110,19 @@ func TestEveryWayToSave(t *testing.T) {
 	}
 }
 
+func TestADirectoryFurtherUpIsReplaced(t *testing.T) {
+	r := newRig(t)
+	if !watchAncestors {
+		r.config.Poll = 10 * time.Millisecond
+	}
+	kit.Write(t, r.source, "A=1\n")
+	kit.Write(t, r.dir+"/new/etc/buildflags.conf", "A=2\n")
+	r.start()
+	kit.Check(t, os.Rename(r.dir+"/local", r.dir+"/old"))
+	kit.Check(t, os.Rename(r.dir+"/new", r.dir+"/local"))
+	r.await("A=2")
+}
+
 func TestADamagedCacheIsReplaced(t *testing.T) {
 	r := newRig(t)
 	kit.Write(t, r.source, "A=1\n")

@@ -3,6 +3,7 @@ package daemon
 import (
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"buildflagsd/cache"
@@ -11,14 +12,15 @@ import (
 
 // A plan says which directories to watch, and which of their events matter.
 // All its paths are physical, as events name them.
-//
-// Directories further up are left to polling: kqueue would hold a descriptor
-// on each of their entries, and so keep file systems from being unmounted.
 type plan struct {
 	dirs       map[string]bool
 	paths      map[string]bool
 	dropInDirs map[string]bool
 }
+
+// With kqueue, directories further up are left to polling: it would hold a
+// descriptor on each of their entries, and keep file systems from being unmounted.
+const watchAncestors = runtime.GOOS == "linux"
 
 func planFor(config cache.Config) plan {
 	p := plan{dirs: map[string]bool{}, paths: map[string]bool{}, dropInDirs: map[string]bool{}}
@@ -64,7 +66,9 @@ func (p plan) follow(path string) (end string, isDir bool) {
 			p.note(end)
 			return end, err == nil && info.IsDir()
 		}
-		dir = end
+		if dir = end; watchAncestors {
+			p.note(end)
+		}
 	}
 	return end, false
 }

@@ -98,6 +98,17 @@ func TestVerify(t *testing.T) {
 	s.expect("3", "BUILDFLAGS_VERIFY=never")
 }
 
+func TestALeaseDoesNotCoverARepointedLocation(t *testing.T) {
+	s := newSite(t)
+	s.preamble = withoutMtime
+	s.settings("lease = '1h'")
+	kit.Link(t, kit.Mkdir(t, s.root+"/elsewhere"), s.root+"/tree")
+	s.ready(s.root + "/tree/* {A=1}\n")
+	s.startDaemon().end(syscall.SIGKILL)
+	kit.Link(t, s.root+"/ports", s.root+"/tree")
+	s.expect("1")
+}
+
 func TestTheLeaseIsRenewed(t *testing.T) {
 	s := newSite(t)
 	s.settings("lease = '3s'")

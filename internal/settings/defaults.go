@@ -34,7 +34,7 @@ func Default() Settings {
 			Path:   filepath.Join(stateDir, "buildflagsd/flags.mk"),
 			Settle: 20 * time.Millisecond,
 		},
-		Poll:  2 * time.Second,
+		Poll:  10 * time.Second,
 		Lease: 30 * time.Second,
 	}}
 }
