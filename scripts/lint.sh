@@ -15,4 +15,10 @@ for system in linux freebsd dragonfly netbsd; do
 done
 # Naming a version keeps the tool out of go.mod.
 "$GO" run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
+# Whether other projects' pages are installed here says nothing about ours.
+complaints=$(cd docs/man && mandoc -Tlint ./* 2>&1 | grep -Ev 'not found: Xr (make|syslog) |outdated mandoc.db' || true)
+if [ -n "$complaints" ]; then
+	echo "$complaints" >&2
+	exit 1
+fi
 shellcheck .ci/run scripts/*.sh packaging/debian/prerm rc.d/buildflagsd internal/e2e/testdata/rc.subr
