@@ -37,16 +37,15 @@ func anchors(t *translation) []string {
 			set[file.Path] = true
 		}
 	}
-	for dir, physical := range t.resolved {
-		if physical == dir {
-			names := strings.SplitN(dir, "/", 4)
-			set[strings.Join(names[:min(3, len(names))], "/")] = true
-			continue
+	seen := map[string]bool{"/": true}
+	for dir := range t.resolved {
+		names := strings.SplitN(dir, "/", 4)
+		set[strings.Join(names[:min(3, len(names))], "/")] = true
+		for dir = filepath.Clean(dir); !seen[dir]; dir = filepath.Dir(dir) {
+			if seen[dir] = true; isSymlink(dir) {
+				set[dir] = true
+			}
 		}
-		for dir != "/" && !isSymlink(dir) {
-			dir = filepath.Dir(dir)
-		}
-		set[dir] = true
 	}
 	return slices.Sorted(maps.Keys(set))
 }

@@ -76,6 +76,7 @@ func sameFile(a, b string) bool {
 // Caches, in any processes, may share the files.
 type Cache struct {
 	config   Config
+	spelled  string // The source as make names it.
 	main     *target
 	outputs  []*target
 	lease    *lease // Set in a daemon.
@@ -84,8 +85,10 @@ type Cache struct {
 }
 
 // New returns a Cache, and touches nothing yet.
-func New(config Config) *Cache {
-	c := &Cache{config: config, main: cacheTarget(config), write: atomicfile.Write}
+func New(config Config) *Cache { return newSpelled(config, config.Source) }
+
+func newSpelled(config Config, spelled string) *Cache {
+	c := &Cache{config: config, spelled: spelled, main: cacheTarget(config, spelled), write: atomicfile.Write}
 	for _, output := range config.Outputs {
 		c.outputs = append(c.outputs, outputTarget(config, output))
 	}
@@ -166,7 +169,7 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		}
 		published = true
 	}
-	applies, complaint := applies(c.config.Source, t), complaint(t.err, text != nil && !c.config.FailOnError)
+	applies, complaint := applies(c.spelled, t), complaint(t.err, text != nil && !c.config.FailOnError)
 	if again, err = c.writeState(t, applies, complaint); err == nil {
 		err = c.renewLease(applies, complaint)
 	}

@@ -162,6 +162,18 @@ func TestAnEmptySourceIsWatchedWhateverItsTimes(t *testing.T) {
 	kit.Contains(t, kit.Read(config.Path), "A=2")
 }
 
+func TestDeletingALineInTheMiddleNeedsNoLongRest(t *testing.T) {
+	const end = "*/www/firefox {WITH_DEBUG WITHOUT_X11}\n"
+	config := scratch(t, "A=1\nB=2\n"+end)
+	c := New(config)
+	kit.Check(t, c.Refresh(t.Context()).Err())
+	before, old := c.main.last, readPublished(config.Path)
+	for text, want := range map[string]time.Duration{"A=1\n" + end: config.Settle, "A=1\nB=2\n": doubtfulRest * config.Settle} {
+		kit.Write(t, config.Source, text)
+		kit.Equal(t, text, c.restNeeded(c.main.translate(), before, old), want)
+	}
+}
+
 func TestARestlessSourceIsPublishedInTheEnd(t *testing.T) {
 	config := scratch(t, "A=0\n")
 	config.Settle = 50 * time.Millisecond

@@ -23,8 +23,16 @@ func UserSource() string {
 // refreshed. That is config.Path if the caller can write it and it was made
 // from this source, or if it is vacant and claim is set; else a private one.
 // Errors in the source are left in the state file, for make to report.
+//
+// Make knows its cache by the source's path as it spelled it, so config.Source
+// may be relative or untidy here. Such a spelling gets a private cache.
 func Locate(ctx context.Context, config Config, claim bool) (string, error) {
-	shared := config.Path
+	shared, spelled := config.Path, config.Source
+	var err error
+	if config.Source, err = filepath.Abs(spelled); err != nil {
+		return "", err
+	}
+	tidy := spelled == config.Source
 	config.Outputs = nil // Make waits, and has no use for them.
 	var failures error
 	refreshed := func(c *Cache) bool {
@@ -32,7 +40,7 @@ func Locate(ctx context.Context, config Config, claim bool) (string, error) {
 		failures = errors.Join(failures, err)
 		return err == nil
 	}
-	if owner := madeFrom(readPublished(shared)); (owner == config.Source || owner == "" && claim) && refreshed(New(config)) {
+	if owner := madeFrom(readPublished(shared)); tidy && (owner == config.Source || owner == "" && claim) && refreshed(New(config)) {
 		return shared, nil
 	}
 	for _, privateDir := range []func() (string, error){
@@ -44,9 +52,12 @@ func Locate(ctx context.Context, config Config, claim bool) (string, error) {
 		if failures = errors.Join(failures, err); err != nil {
 			continue
 		}
-		config.Path = filepath.Join(dir, privateName(dir, config.Source))
-		c := New(config)
-		if c.fallback = shared; refreshed(c) {
+		config.Path = filepath.Join(dir, privateName(dir, config.Source, spelled))
+		c := newSpelled(config, spelled)
+		if tidy {
+			c.fallback = shared
+		}
+		if refreshed(c) {
 			return config.Path, nil
 		}
 	}
@@ -54,11 +65,11 @@ func Locate(ctx context.Context, config Config, claim bool) (string, error) {
 }
 
 // privateName gives the user's own file the name at which buildflags.mk looks first.
-func privateName(dir, sourcePath string) string {
+func privateName(dir, sourcePath, spelled string) string {
 	if sourcePath == UserSource() && dir == filepath.Join(os.Getenv("HOME"), ".cache", "buildflagsd") {
 		return "user.mk"
 	}
-	sum := sha256.Sum256([]byte(sourcePath))
+	sum := sha256.Sum256([]byte(sourcePath + "\n" + spelled))
 	return fmt.Sprintf("%x.mk", sum[:12])
 }
 

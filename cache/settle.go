@@ -18,6 +18,9 @@ const (
 	restlessCap = 10
 )
 
+// endingLength is how many bytes tell one end of a file from another.
+const endingLength = 32
+
 // whenSettled calls publish, under the lock, with a translation that was read
 // under that same lock: so an older one never replaces a newer one.
 func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *translation, old []byte) error) error {
@@ -39,7 +42,7 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 		}
 		rest, rested := c.restNeeded(current, before, old), unchanged
 		// Truncation can empty a file before it changes its times, so a loss must be watched.
-		if !current.losesLines(old) {
+		if !current.losesLines(old, before) {
 			rested = max(rested, current.snapshot.Quiet())
 		}
 		remaining := rest - rested
@@ -67,14 +70,22 @@ func (c *Cache) restNeeded(current, before *translation, old []byte) time.Durati
 		return 0
 	case current.err != nil && before != nil && before.err != nil && before.err.Error() == current.err.Error():
 		return 0
-	case current.err != nil, current.losesLines(old), current.lacksLineEnd() && (before == nil || !before.lacksLineEnd()):
+	case current.err != nil, current.losesLines(old, before), current.lacksLineEnd() && (before == nil || !before.lacksLineEnd()):
 		return doubtfulRest * c.config.Settle
 	}
 	return c.config.Settle
 }
 
-func (t *translation) losesLines(old []byte) bool {
-	return t.err == nil && madeFrom(old) != "" && bytes.Count(t.text, []byte("\n")) < bytes.Count(old, []byte("\n"))
+// losesLines reports whether the published text has more, and a file may have been cut short.
+func (t *translation) losesLines(old []byte, before *translation) bool {
+	if t.err != nil || bytes.Count(t.text, []byte("\n")) >= bytes.Count(old, []byte("\n")) || madeFrom(old) == "" {
+		return false
+	}
+	// A file that still ends as it did has lost its lines on purpose.
+	return before == nil || !bytes.Equal(before.text, old) || !slices.EqualFunc(t.snapshot.Files, before.snapshot.Files, func(now, was source.File) bool {
+		return now.Path == was.Path && strings.HasSuffix(now.Data, was.Data[max(0, len(was.Data)-endingLength):]) &&
+			(now.Data == was.Data || !strings.HasPrefix(was.Data, now.Data))
+	})
 }
 
 func (t *translation) lacksLineEnd() bool {

@@ -44,6 +44,9 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 		f.distrustIfYoung(stat, t.snapshot.Taken)
 	}
 	f.requireSame(source.StatOf(c.config.Path))
+	if t.snapshot.Err != nil {
+		f.always = append(f.always, "0") // A chmod mends that, and changes no time that make can see.
+	}
 	if f.young {
 		again = time.Until(t.snapshot.Taken.Add(-clockTick).Truncate(time.Second).Add(time.Second + 2*clockTick))
 		again = max(again, clockTick)
@@ -113,6 +116,14 @@ func (f *freshness) stamp(at time.Time) string {
 
 func shellWord(s string) string { return maketext.Literal(maketext.ShellWord(s)) }
 
+// A make under GNU make has a level, and yet no parent that warned.
+const warningTemplate = `.if !empty(.BFD.fresh) && (${.MAKE.LEVEL:U0} == 0 || !defined(_BUILDFLAGS_WARNED))
+.warning %s (using the last good settings)
+_BUILDFLAGS_WARNED=yes
+.export-env _BUILDFLAGS_WARNED
+.endif
+`
+
 // complaint returns the make text that speaks of a broken source, once the
 // cache has been found fresh.
 func complaint(sourceErr error, carryOn bool) string {
@@ -121,7 +132,7 @@ func complaint(sourceErr error, carryOn bool) string {
 	}
 	message := "buildflagsd: " + maketext.Literal(source.Summary(sourceErr))
 	if carryOn {
-		return ".if !empty(.BFD.fresh) && ${.MAKE.LEVEL:U0} == 0\n.warning " + message + " (using the last good settings)\n.endif\n"
+		return fmt.Sprintf(warningTemplate, message)
 	}
 	return ".if !empty(.BFD.fresh)\n.error " + message + "\n.endif\n"
 }

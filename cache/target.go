@@ -18,11 +18,11 @@ type target struct {
 	swept bool
 }
 
-func cacheTarget(config Config) *target {
+func cacheTarget(config Config, spelled string) *target {
 	return &target{
 		source: config.Source, path: config.Path, root: "/",
 		options: translate.Options{Form: translate.Fast},
-		frame:   func(sourcePath string, body []byte) []byte { return seal(sourcePath, forLoader(sourcePath, body)) },
+		frame:   func(sourcePath string, body []byte) []byte { return seal(sourcePath, forLoader(spelled, body)) },
 	}
 }
 

@@ -96,6 +96,7 @@ func (p *parser) dottedName(pos Pos) bool {
 // checkArguments refuses what make would choke on.
 func (p *parser) checkArguments(d *Directive) {
 	fail := func(message, hint string) { p.failAt(d.Pos, "."+d.Name+" "+message, hint) }
+	p.checkModifiers(d.Pos, d.Args)
 	switch {
 	case isConditional(d.Name):
 		if _, err := maketext.ParseCondition(d.Args); err != nil {
@@ -118,6 +119,13 @@ func (p *parser) checkArguments(d *Directive) {
 		}
 	case d.Args == "" && (d.Name == "undef" || d.IsMessage()):
 		fail("needs an argument", "add it on the same line")
+	}
+}
+
+// checkModifiers is for text that make expands as it reads the cache.
+func (p *parser) checkModifiers(pos Pos, text string) {
+	if modifier := maketext.UnknownModifier(text); modifier != "" {
+		p.failAt(pos, "make has no modifier "+excerpt(modifier), "check its spelling and case; a pattern is matched with :M")
 	}
 }
 

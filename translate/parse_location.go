@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 )
 
@@ -103,6 +104,9 @@ func (p *parser) failNoBlock(pos Pos, text string) bool {
 	return p.failAt(pos, excerpt(word)+" cannot be a variable name", hint)
 }
 
+// In bsda2 this happens to reach make as a second modifier.
+var chainedModifier = lazy.Regexp(`[^\\]:[MN][*/]`)
+
 // pattern scans one path, which may hold spaces, and the blanks after it.
 func (p *parser) pattern() (Pattern, bool) {
 	pattern := Pattern{Pos: p.position(p.at), Negated: p.accept("!")}
@@ -116,6 +120,9 @@ func (p *parser) pattern() (Pattern, bool) {
 	}
 	for len(pattern.Text) > 1 && strings.HasSuffix(pattern.Text, "/") {
 		pattern.Text = pattern.Text[:len(pattern.Text)-1]
+	}
+	if strings.Contains(pattern.Text, ":") && chainedModifier().MatchString(withoutExpressions(pattern.Text)) {
+		return pattern, p.failAt(pattern.Pos, "a modifier of make in a location", `write a & b for a:Mb, and a & !b for a:Nb; \: is a plain colon`)
 	}
 	if strings.Contains(pattern.Text, "[") && !maketext.HasExpression(pattern.Text) {
 		if _, err := maketext.ParseGlob(pattern.Text); err != nil {

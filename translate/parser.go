@@ -235,5 +235,8 @@ func (p *parser) addAssign(a *Assign, written layout) {
 	if a.Value = maketext.Unfold(written.folded); a.Value != written.verbatim {
 		a.layout = new(written)
 	}
+	if a.Operator == ":=" || a.Operator == "!=" {
+		p.checkModifiers(a.Pos, a.Value)
+	}
 	p.out.assign(*a)
 }

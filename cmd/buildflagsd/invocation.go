@@ -96,7 +96,7 @@ func readFiles(names []string) ([]source.File, error) {
 	var failures []error
 	for _, name := range names {
 		read := source.Read
-		if name == "-" {
+		if name == "-" || name == "/dev/stdin" {
 			read = func(string) (source.File, error) { return source.ReadFrom("<stdin>", os.Stdin) }
 		}
 		file, err := read(name)

@@ -44,6 +44,13 @@ func TestTheNextMakeIsRightWithNoDaemon(t *testing.T) {
 			os.Remove(dir + "/a.conf")
 			return "1 b"
 		},
+		"location's symlink stops dangling": func(s *site) string {
+			kit.Link(s, s.root+"/mnt", s.root+"/tree")
+			s.ready(s.root + "/tree/* {A=2}\n")
+			s.expect("-")
+			s.dir = kit.Mkdir(s, s.root+"/mnt/a")
+			return "2"
+		},
 		"location's symlink repointed": func(s *site) string {
 			kit.Link(s, kit.Mkdir(s, s.root+"/elsewhere"), s.root+"/tree")
 			s.ready(s.root + "/tree/* {A=2}\n")
@@ -150,6 +157,15 @@ func TestMtimeNeedsNoProcess(t *testing.T) {
 	kit.Equal(t, "after an edit", s.processes("recurse"), 0)
 }
 
+func TestWithMtimeASubMakeSeesAnEdit(t *testing.T) {
+	s := newSite(t)
+	s.useMtime()
+	s.preamble += "edit:\n\t@echo A=3 >" + s.source + "\n"
+	s.ready("A=1\n")
+	s.edit("A=2\n")
+	kit.Equal(t, "A", kit.Output(t, s.make("edit", "recurse")), "3\n")
+}
+
 func TestBrokenSource(t *testing.T) {
 	const broken, where = "A=2\n#\nB=x -$'#\n", "buildflags.conf:3:5: error: \"-$'\" cannot be"
 	warns := func(s *site) {
@@ -176,6 +192,9 @@ func TestBrokenSource(t *testing.T) {
 		s.edit(broken)
 		warns(s)
 		warns(s)
+		s.env["MAKELEVEL"] = "1" // As under GNU make.
+		warns(s)
+		delete(s.env, "MAKELEVEL")
 		daemon := s.startDaemon()
 		warns(s)
 		daemon.end(syscall.SIGTERM)
@@ -218,6 +237,7 @@ func TestOddPathsStayText(t *testing.T) {
 		s.expect("user 1")
 		s.expect("user 1", "BUILDFLAGSD=/not/needed")
 		s.edit("A+=2\n")
+		s.age(time.Minute, s.source)
 		kit.Equal(s, "a sub-make", kit.Output(s, s.make("recurse", "SUBFLAGS=BUILDFLAGSD=/not/needed")), "user 2\n")
 		s.env["BUILDFLAGS_CONF"] = kit.Write(s, odd+"/other.conf", "A+=3\n")
 		s.expect("user 3")

@@ -25,6 +25,8 @@ func TestCompilerWrappers(t *testing.T) {
 		s.env["CC"] = wrapper + "cc" // As a parent make hands it down.
 		s.expect(want)
 	}
+	s.edit("USE_CCACHE CC=/libexec/ccache/world/cc\n")
+	s.expect("/libexec/ccache/world/cc," + ccache + " c++,none")
 }
 
 func TestThreads(t *testing.T) {

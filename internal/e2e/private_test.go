@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"testing"
+	"time"
 
 	kit "buildflagsd/internal/testkit"
 )
@@ -17,6 +18,7 @@ func TestUnprivilegedUserWithAStaleSystemCache(t *testing.T) {
 		kit.Equal(s, "the system's last good settings", result.Stdout, "1\n")
 		kit.Contains(s, result.Stderr, "buildflags.conf:1:1")
 		s.edit("A=2\n")
+		s.age(time.Minute, s.source)
 		kit.Equal(s, "a sub-make", kit.Output(s, s.make("recurse", "SUBFLAGS=BUILDFLAGSD=/not/needed")), "2\n")
 		kit.Equal(s, "system cache", kit.Read(s.cache), system)
 		kit.Equal(s, "private caches", len(s.entries(s.env["HOME"]+"/.cache/buildflagsd")) > 0, true)
@@ -82,5 +84,33 @@ func TestReadOnlyOrUnsetHome(t *testing.T) {
 		s.expect("3")
 		kit.Equal(s, "files in another user's directory", len(s.entries(planted)), 0)
 		kit.Equal(s, "directories, one of them reused", len(s.entries(s.env["TMPDIR"])), 2)
+	})
+}
+
+func TestAnySpellingOfASourceWorks(t *testing.T) {
+	eachMake(t, func(s *site) {
+		s.ready("A+=system\n")
+		kit.Write(s, s.dir+"/x.conf", "A+=x\n")
+		kit.Write(s, s.env["HOME"]+"/.buildflags.conf", "A=user\n")
+		s.env["HOME"] += "/"
+		for spelling, want := range map[string]string{"x.conf": "x", "../a/./x.conf": "x", s.root + "//etc/buildflags.conf": "system"} {
+			s.expect("user "+want, "BUILDFLAGS_CONF="+spelling)
+			kit.Equal(s, "a sub-make", kit.Output(s, s.make("recurse", "BUILDFLAGS_CONF="+spelling)), "user "+want+"\n")
+		}
+		s.expect("user system")
+	})
+}
+
+func TestAMendedPermissionIsNoticed(t *testing.T) {
+	eachMake(t, func(s *site) {
+		s.edit("A=1\n")
+		s.age(time.Hour, s.source)
+		s.install()
+		s.becomeNobody()
+		kit.Check(s, os.Chown(kit.Mkdir(s, s.root+"/db"), nobody, nobody))
+		kit.Check(s, os.Chmod(s.source, 0o600))
+		kit.Contains(s, kit.Run(s.make()).Stderr, "permission denied")
+		kit.Check(s, os.Chmod(s.source, 0o644))
+		s.expect("1")
 	})
 }

@@ -58,6 +58,8 @@ func TestEachWarning(t *testing.T) {
 		"@/ {K}":                           "1 tree-only:",
 		"www/firefox {K}":                  "1 never-matches: www/firefox can never match, since a location is compared with the whole path; write */www/firefox",
 		"/usr/ports/* {\n/usr/src {K}}":    "2 never-matches: /usr/src can never match inside /usr/ports/*",
+		"*/www/a lang/gcc {K}":             "1 joined-patterns:",
+		"*/www/a,*/lang/gcc {K}":           "1 joined-patterns:",
 		"*/a {*/b {K}}":                    "1 never-matches:",
 		"!*/work/* {*/work/a* {K}}":        "1 never-matches:",
 		"*/a & */b {K}":                    "1 never-matches: no directory can match all of */a & */b",

@@ -4,16 +4,22 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
 	"buildflagsd/internal/ports"
 	"buildflagsd/translate"
 )
+
+var joinedPatterns = lazy.Regexp(`[,;][*/]|^\*/[a-z0-9-]+/[^/ ]*[^\\/ ] +[a-z0-9-]+/[^/*]`)
 
 func (c *checker) checkLocation(branch *translate.Branch, within []*translate.Branch) {
 	for _, alternative := range branch.Location {
 		before := len(c.findings)
 		for _, pattern := range alternative {
 			c.checkText(pattern.Pos, pattern.Text)
+			if joinedPatterns().MatchString(pattern.Text) {
+				c.warn(pattern.Pos, "joined-patterns", pattern.Text+" is read as one path", "put | between two patterns")
+			}
 		}
 		if len(c.findings) > before || c.checkImpossible(alternative, within) {
 			continue

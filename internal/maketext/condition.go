@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -120,7 +121,18 @@ func (r *conditionReader) term() (Condition, error) {
 		return Condition{}, fmt.Errorf("%s before %s needs ${} or quotes", left, operator)
 	}
 	right, err := r.operand()
+	for _, operand := range []string{left, right} {
+		if err == nil && strings.ContainsAny(operator, "<>") && !mayBeNumber(operand) {
+			err = fmt.Errorf("%s compares only numbers, and %s is none", operator, operand)
+		}
+	}
 	return Condition{Kind: Compare, Left: left, Operator: operator, Right: right}, err
+}
+
+func mayBeNumber(operand string) bool {
+	_, floatErr := strconv.ParseFloat(operand, 64)
+	_, intErr := strconv.ParseInt(operand, 0, 64)
+	return floatErr == nil || intErr == nil || operand[0] != '"' && HasExpression(operand)
 }
 
 func (r *conditionReader) operand() (string, error) {

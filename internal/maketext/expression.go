@@ -3,7 +3,11 @@
 // quoting. It evaluates no variable; that is left to make.
 package maketext
 
-import "strings"
+import (
+	"strings"
+
+	"buildflagsd/internal/lazy"
+)
 
 // maxDepth bounds recursion on hostile input.
 const maxDepth = 100
@@ -148,6 +152,31 @@ func (p Piece) Variable() (name, modifiers string) {
 	e := expression{text: p.Text, open: p.Text[1], shut: p.Text[len(p.Text)-1]}
 	end := e.skipTo(2, ':', true)
 	return p.Text[2:end], p.Text[end : len(p.Text)-1]
+}
+
+var knownModifier = lazy.Regexp(`^($|[!@\[_$CDMNSU]|[EHLPQqRTu]$|O[nrx]*$|t[AWlstuw]|sh1?$|hash$|range|gmtime|localtime|mtime)`)
+
+// UnknownModifier returns the first modifier in s that no BSD make has, or "".
+func UnknownModifier(s string) string {
+	for _, piece := range Split(s) {
+		if !piece.Expression || !StartsExpression(piece.Text) {
+			continue
+		}
+		e := expression{text: piece.Text, open: piece.Text[1], shut: piece.Text[len(piece.Text)-1]}
+		for i := e.skipTo(2, ':', true); e.text[i] == ':'; {
+			end := e.skipModifier(i + 1)
+			modifier := e.text[i+1 : end]
+			// These take the rest of the expression, colons and all.
+			if strings.HasPrefix(modifier, "?") || !knownModifier().MatchString(modifier) && strings.Contains(e.text[i:], "=") {
+				break
+			}
+			if !knownModifier().MatchString(modifier) {
+				return ":" + modifier
+			}
+			i = end
+		}
+	}
+	return ""
 }
 
 // HasExpression reports whether make would expand a variable in s.
