@@ -48,8 +48,8 @@ type syntax interface {
 	defined(name string) string
 	equal(left, right string) string
 	contains(whole, part string) string
-	// quote returns an operand's value as a word for sh.
-	quote(operand string) string
+	// replace takes plain text with no comma, space or parenthesis for old and new.
+	replace(operand, old, new string) string
 	// shellDirectory returns commands that put the directory into $d.
 	shellDirectory() string
 
@@ -75,6 +75,7 @@ type dialectPrinter struct {
 	helpers int
 	globs   []maketext.Glob // Those that need a shell.
 	flow    valueFlow
+	names   []string // Of the variables met, some more than once.
 }
 
 func printDialect(nodes []Node, options Options) ([]byte, error) {

@@ -1,6 +1,9 @@
 package translate
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // dmake splits a function's parameters at commas before it expands them, so
 // each must be an operand. Its .IF parses the expanded text, so a condition
@@ -34,7 +37,9 @@ func (d *dmake) contains(whole, part string) string {
 	return "$(!eq," + d.helper("$(subst,"+part+", "+whole+")") + "," + whole + " t)"
 }
 
-func (d *dmake) quote(operand string) string { return `'$(subst,','"'"' ` + operand + `)'` }
+func (d *dmake) replace(operand, old, new string) string {
+	return "$(subst," + old + "," + new + " " + operand + ")"
+}
 
 // shellDirectory lets the shell find MAKEDIR, where it runs, so there is nothing to quote.
 func (d *dmake) shellDirectory() string {
@@ -63,7 +68,7 @@ func (d *dmake) assign(a *Assign, name, value string) {
 		if strings.ContainsAny(value, "(){}") {
 			value = d.helper(value)
 		}
-		set(":=", "$(shell "+value+")")
+		set(":=", "$(shell +- "+value+")") // As BSD make does: always a shell, and carry on if it fails.
 	case a.Operator == "?=":
 		set("*=", value)
 		if d.flow.undefined[a.Name] { // *= leaves alone a macro that was only emptied.
@@ -86,8 +91,16 @@ func (d *dmake) freeze(helper, reference string) {
 	d.end()
 }
 
-// prologue names a shell, which a startup makefile may not have done yet.
+// prologue lets the environment in, as the other makes do, and names a shell,
+// which a startup makefile may not have done yet.
 func (d *dmake) prologue() {
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(d.names))) {
+		if exportable().MatchString(name) && name != d.directory() {
+			d.branch(true, d.not(d.defined(name)))
+			d.line(".IMPORT .IGNORE : ", name)
+			d.end()
+		}
+	}
 	if d.usesShell || d.globs != nil {
 		d.line("SHELL *:= /bin/sh")
 		d.line("SHELLFLAGS *:= -ce")

@@ -34,7 +34,9 @@ func (g *gnu) equal(left, right string) string {
 
 func (g *gnu) contains(whole, part string) string { return "$(findstring " + part + "," + whole + ")" }
 
-func (g *gnu) quote(operand string) string { return `'$(subst ','\'',` + operand + `)'` }
+func (g *gnu) replace(operand, old, new string) string {
+	return "$(subst " + old + "," + new + "," + operand + ")"
+}
 
 func (g *gnu) shellDirectory() string { return "LC_ALL=C; d=" + g.quote("$(CURDIR)") + ";" }
 
@@ -75,8 +77,13 @@ func (g *gnu) prologue() {
 	for _, name := range g.appended {
 		added, inherited := g.added(name), g.newHelper()
 		g.line("ifeq ($(origin ", name, ") $(origin ", added, "),environment environment)")
-		g.line(inherited, " := $(strip $(subst $(strip ) $(strip $(value ", added, ")) , , $(strip $(value ", name, ")) ))")
-		g.line(name, " = $(", inherited, ")")
+		// It stands last, unless the parent's makefile appended more.
+		text := "$(strip ) $(strip $(value " + added + ")) "
+		g.line(inherited, " := ", g.replace(" $(strip $(value "+name+")) "+endMark, text+endMark, ""))
+		g.branch(true, g.contains("$("+inherited+")", endMark))
+		g.line(inherited, " := ", g.replace(g.replace(" $("+inherited+")", text, " "), endMark, ""))
+		g.end()
+		g.line(name, " = $(strip $(", inherited, "))")
 		g.line("endif")
 		g.line("export ", added, " =")
 	}
@@ -94,7 +101,12 @@ func (g *gnu) directive(d *Directive) bool {
 	case d.IsMessage():
 		g.line("$(", d.Name, " ", g.operand(g.respell(d.Args, nil)), ")")
 	case d.Name == "export" && d.Args != "":
-		g.line("export ", g.respell(d.Args, nil))
+		for name := range strings.FieldsSeq(d.Args) {
+			name = g.name(name)
+			g.branch(true, g.defined(name)) // Or export would define it.
+			g.line("export ", name)
+			g.end()
+		}
 	default:
 		return false
 	}

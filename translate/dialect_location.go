@@ -92,7 +92,7 @@ func (p *dialectPrinter) variablePattern(text string) string {
 	script, pattern := p.shellDirectory(), ""
 	for i, piece := range maketext.Split(text) {
 		if piece.Expression {
-			script += fmt.Sprintf(" v%d=%s;", i, p.quote(p.respell(piece.Text, nil)))
+			script += fmt.Sprintf(" v%d=%s;", i, p.quote(p.replace(p.respell(piece.Text, nil), "[^", "[!")))
 			pattern += fmt.Sprintf("${v%d}", i)
 		} else if glob, err := maketext.ParseGlob(piece.Text); err == nil {
 			pattern += shellGlob(glob)
@@ -101,6 +101,11 @@ func (p *dialectPrinter) variablePattern(text string) string {
 		}
 	}
 	return "$(shell " + p.helper(script+p.literal(" case $d in "+pattern+") echo yes;; esac")) + ")"
+}
+
+// quote returns an operand's value as a word for sh.
+func (p *dialectPrinter) quote(operand string) string {
+	return "'" + p.replace(operand, "'", `'"'"'`) + "'"
 }
 
 func shellGlob(glob maketext.Glob) string {

@@ -116,6 +116,7 @@ func TestDialectsAgreeOnCorners(t *testing.T) {
 			"T=@/my*\n${T}/a?b {A}\nT= it's;`touch x`\n*/${T}/* {B}\n",
 			"A=\"{a,b} #c $$d\" B= x\\\\\\#y, (z\nC!= echo '(a' | tr a b\nD:= ${B} ${.CURDIR:.x=.y}\n",
 			"A= a, (b\n.if ${A} == \"a, (b\" && \"${B}\" != \" \"\nB\n.endif\n.ifndef C && X\nC\n.endif\n.if !empty(A) && 1\nD\n.endif\n",
+			"A=${PATH}\nP=*/v[^b]*\n${P} {B}\n.export C\nC?=1\nD!= command -v sh\n",
 			"A:=${B}\nB=late\nN=C\n${N}=named\nD:=x\nD+=${E}\nE=${${N}}\n",
 			".include \"@/my include.mk\"\n.sinclude \"@/missing.mk\"\n# A=comment \\\nB=1\n.export B\n",
 		} {
@@ -149,6 +150,7 @@ func TestAppendsDoNotPileUpInRecursiveGNUMakes(t *testing.T) {
 	for _, c := range []struct{ first, env, want string }{
 		{"", "X=", "-g l, -g l sub, -g l"},
 		{"", "A=-ggdb", "-ggdb -g l, -ggdb -g l sub, -ggdb -g l"},
+		{"", "A=-g l -O0", "-g l -O0 -g l, -g l -O0 -g l sub, -g l -O0 -g l"},
 		{"export A += own", "X=", "-g l own, own -g l sub, own -g l"},
 		{"export\n-include " + settings, "X=", "-g l, -g l sub, -g l"},
 	} {
@@ -164,7 +166,7 @@ func TestWhatOnlyBSDMakeHasIsAnError(t *testing.T) {
 		for _, src := range []string{
 			".for a in b\n.endfor", "A=${B:tu}", "*/${A:H} {K}", "A=${.MAKE.LEVEL}", ".MAKEFLAGS: -s", ".include <bsd.own.mk>",
 			".if exists(/a)\n.endif", ".if ${A} > 1\n.endif", ".if ${.CURDIR:M*/a}\n.endif", ".ifmake all\n.endif", ".if ${A}\n.endif",
-			"A=$(shell date)", "A=${B} C:=${A} B=1",
+			"A=$(shell date)", "A=${MACHINE_ARCH}", "A=${B} C:=${A} B=1",
 		} {
 			nodes, err := translate.Parse("t", "K\n"+src)
 			kit.Check(t, err)

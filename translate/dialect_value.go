@@ -24,7 +24,7 @@ func (p *dialectPrinter) respell(text string, each func(name, reference string) 
 			continue
 		}
 		name, modifiers := piece.Variable()
-		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) {
+		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) || p.Dialect == Dmake && strings.HasSuffix(modifiers, "=") {
 			p.unsupported("the modifier in "+excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
 			continue
 		}
@@ -41,15 +41,20 @@ func (p *dialectPrinter) respell(text string, each func(name, reference string) 
 	return b.String()
 }
 
+var setByBSDMake = []string{"MACHINE", "MACHINE_ARCH", "MAKE_VERSION"}
+
 func (p *dialectPrinter) name(name string) string {
 	forbidden := " \t\\,"
 	if p.Dialect == Dmake {
 		forbidden += "+"
 	}
-	if name == "" || name[0] == '.' || strings.ContainsAny(withoutExpressions(name), forbidden) {
+	_, assigned := p.flow.pending[name]
+	if name == "" || name[0] == '.' || slices.Contains(setByBSDMake, name) && !assigned || p.Dialect == Dmake && name == "include" ||
+		strings.ContainsAny(withoutExpressions(name), forbidden) {
 		p.unsupported("the variable "+excerpt(name), keepForBSD)
 		return name
 	}
+	p.names = append(p.names, name)
 	return p.respell(name, nil)
 }
 
