@@ -37,6 +37,9 @@ func runExplain(in *invocation) error {
 	if err != nil {
 		return err
 	}
+	if _, flavor, found := strings.Cut(place, "@"); found && dir == ports.Dir(tree, place) {
+		os.Setenv("FLAVOR", flavor)
+	}
 	nodes, err := parsed(source.InForce(cache.UserSource(), s.Cache.Source))
 	if err != nil {
 		return err

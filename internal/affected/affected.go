@@ -5,8 +5,10 @@
 package affected
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -14,8 +16,7 @@ import (
 	"strings"
 	"sync"
 
-	"golang.org/x/sync/errgroup"
-
+	"buildflagsd/internal/maketext"
 	"buildflagsd/internal/ports"
 	"buildflagsd/internal/realmake"
 	"buildflagsd/internal/source"
@@ -42,6 +43,7 @@ type Change struct {
 type comparison struct {
 	before, after string
 	dir           string // "" where the directory makes no difference.
+	local         bool   // Make.conf must be read in that directory.
 }
 
 type outcome struct {
@@ -62,7 +64,7 @@ func Find(q Query) ([]Change, error) {
 	resolve := translate.ResolveIn("/")
 	was, now := newPruner(q.Old, resolve), newPruner(q.New, resolve)
 	viewer := viewer{bmake: bmake, resolve: resolve}
-	outcomes, outcomeOf := map[comparison]*outcome{}, map[string]*outcome{}
+	wanted := map[string]comparison{}
 	for _, origin := range origins {
 		path := ports.Dir(q.Tree, origin)
 		dir := viewer.view(path)
@@ -71,15 +73,17 @@ func Find(q Query) ([]Change, error) {
 			continue
 		}
 		c := comparison{before: before.text, after: after.text}
+		if _, flavor, found := strings.Cut(origin, "@"); found {
+			set := "FLAVOR=" + maketext.Literal(flavor) + "\n"
+			c.before, c.after = set+c.before, set+c.after
+		}
 		if before.dependsOnDirectory || after.dependsOnDirectory {
 			c.dir = path
 		}
-		if outcomes[c] == nil {
-			outcomes[c] = new(outcome)
-		}
-		outcomeOf[origin] = outcomes[c]
+		wanted[origin] = c
 	}
-	if err := q.evaluate(bmake, outcomes); err != nil {
+	outcomeOf, err := q.evaluate(bmake, wanted)
+	if err != nil {
 		return nil, err
 	}
 	var changes []Change
@@ -116,39 +120,59 @@ func (q Query) origins() ([]string, error) {
 	return origins, errors.Join(failures...)
 }
 
-func (q Query) evaluate(bmake realmake.Make, outcomes map[comparison]*outcome) error {
-	if len(outcomes) == 0 {
-		return nil
+// evaluate returns the outcome for each origin.
+func (q Query) evaluate(bmake realmake.Make, wanted map[string]comparison) (map[string]*outcome, error) {
+	if len(wanted) == 0 {
+		return nil, nil
 	}
 	// Make lists its directory as it starts, so an empty one is the quickest.
 	empty, err := os.MkdirTemp("", "buildflagsd-affected")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	defer os.RemoveAll(empty)
 	e, err := newEvaluator(bmake, empty)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	var workers errgroup.Group
-	workers.SetLimit(runtime.GOMAXPROCS(0))
+	outcomes := q.compareAll(e, empty, wanted)
+	again := map[string]comparison{}
+	for origin, c := range wanted {
+		if outcomes[origin].differences == nil && len(e.localNames) > 0 && e.needsLocalStart(c) {
+			c.dir, c.local = ports.Dir(q.Tree, origin), true
+			again[origin] = c
+		}
+	}
+	maps.Copy(outcomes, q.compareAll(e, empty, again))
+	return outcomes, nil
+}
+
+// compareAll makes each distinct comparison once, in parallel.
+func (q Query) compareAll(e *evaluator, anywhere string, wanted map[string]comparison) map[string]*outcome {
+	distinct, outcomes := map[comparison]*outcome{}, map[string]*outcome{}
+	for origin, c := range wanted {
+		if c.dir = cmp.Or(c.dir, anywhere); distinct[c] == nil {
+			distinct[c] = new(outcome)
+		}
+		outcomes[origin] = distinct[c]
+	}
+	var workers sync.WaitGroup
 	var progress sync.Mutex
-	done := 0
-	for c, o := range outcomes {
-		workers.Go(func() error {
-			if c.dir == "" {
-				c.dir = empty
-			}
-			o.differences, o.err = e.compare(c.dir, c.before, c.after)
+	slots, done := make(chan struct{}, runtime.GOMAXPROCS(0)), 0
+	for c, o := range distinct {
+		slots <- struct{}{}
+		workers.Go(func() {
+			o.differences, o.err = e.compare(c)
+			<-slots
 			progress.Lock()
 			defer progress.Unlock()
 			if done++; q.Progress != nil {
-				q.Progress(done, len(outcomes))
+				q.Progress(done, len(distinct))
 			}
-			return nil
 		})
 	}
-	return workers.Wait()
+	workers.Wait()
+	return outcomes
 }
 
 // A viewer knows whether this make reports a symlinked directory by the name it was entered by.

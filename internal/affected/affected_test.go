@@ -2,6 +2,7 @@ package affected_test
 
 import (
 	"maps"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -96,6 +97,8 @@ func TestWhatIsListedAndHowOftenMakeIsAsked(t *testing.T) {
 		{"N!= echo 1\n*/www/* {A=1}\n", "N!= echo 1\n*/www/* {A=2}\n", www, 3},
 		{"T=/\n", "T=/\n${T}*/lang/d {A}\n", "lang/d", 1},
 		{"*/www/a {A=${PORTNAME}}", "*/www/a {A=${PKGNAME}}", "www/a", 1},
+		{"P=${PORTNAME} V=${PKGNAME} */www/a {A=${P}}", "P=${PORTNAME} V=${PKGNAME} */www/a {A=${V}}", "www/a", 1},
+		{"", "*/www/a {.MAKEFLAGS+= X=1}", "www/a", 1},
 		{"*/www/a {A=1}", "*/www/a {A=1\n.export A\n}", "www/a", 1},
 		{"", "*/www/a {\n.error no\n}", "www/a", 1},
 		{"", ".if \"${PKGPATH}\" == \"lang/d\"\nA\n.endif\n", "lang/d", 7},
@@ -114,4 +117,23 @@ func TestAppendingDiffersFromSettingWhereTheSystemHasAValue(t *testing.T) {
 	t.Setenv("MAKESYSPATH", root+"/mk")
 	got, _ := find(t, root+"/ports", "*/www/a {CFLAGS=-g OTHER=1}\n*/www/b {OTHER=1}", "*/www/a {CFLAGS+=-g OTHER=1}\n*/www/b {OTHER+=1}")
 	kit.Equal(t, "origins", got, "www/a")
+}
+
+func TestMakeConfsOwnSettingsCount(t *testing.T) {
+	root := newTree(t)
+	kit.Write(t, root+"/mk/sys.mk", ".if defined(__MAKE_CONF)\n.include \"${__MAKE_CONF}\"\n.endif\n")
+	conf := kit.Write(t, root+"/make.conf", "ALL=1\n.if ${.CURDIR:M*/www/a}\nSOME=1\n.endif\n")
+	t.Setenv("MAKESYSPATH", root+"/mk")
+	t.Setenv(map[bool]string{true: "MAKECONF", false: "__MAKE_CONF"}[runtime.GOOS != "freebsd" && runtime.GOOS != "dragonfly"], conf)
+	got, _ := find(t, root+"/ports", "", "*/lang/d {!ALL}\n*/www/* {!SOME}\n*/x11/* {!NONE}")
+	kit.Equal(t, "origins", got, "lang/d www/a")
+}
+
+func TestAFlavorReachesMake(t *testing.T) {
+	changes, err := affected.Find(affected.Query{
+		New: parse(t, ".if ${FLAVOR:U} == qt\nA\n.endif\n"), Tree: newTree(t) + "/ports", Origins: []string{"www/a@gtk", "www/a@qt"},
+	})
+	kit.Check(t, err)
+	kit.Equal(t, "changes", len(changes), 1)
+	kit.Equal(t, "origin", changes[0].Origin, "www/a@qt")
 }

@@ -1,6 +1,7 @@
 package affected
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"os"
@@ -20,6 +21,7 @@ type Difference struct {
 
 // A start is what make has defined before it reads the config.
 type start struct {
+	bmake    realmake.Make
 	preamble string
 	globals  map[string]string
 }
@@ -28,13 +30,17 @@ type start struct {
 // from the system's values, which tell CFLAGS=-g from CFLAGS+=-g. Those are
 // read once, since sys.mk can cost ten times what the config does.
 type evaluator struct {
-	bmake        realmake.Make
 	bare, system start
+	// local reads the system's files anew in each directory. It is for the
+	// variables of a make.conf that has conditions on the directory.
+	local      start
+	localNames map[string]bool
 }
 
 func newEvaluator(bmake realmake.Make, dir string) (*evaluator, error) {
 	bare, bareErr := bmake.Globals(dir, nil)
-	system, err := bmake.WithSystemFiles(dir).Globals(dir, nil)
+	withSystem := bmake.WithSystemFiles(dir)
+	system, err := withSystem.Globals(dir, nil)
 	if err := errors.Join(bareErr, err); err != nil {
 		return nil, err
 	}
@@ -44,31 +50,62 @@ func newEvaluator(bmake realmake.Make, dir string) (*evaluator, error) {
 			preamble.WriteString(name + " =" + strings.ReplaceAll(value, "#", `\#`) + "\n")
 		}
 	}
-	system, err = bmake.Globals(dir, []byte(preamble.String()))
-	return &evaluator{bmake: bmake, bare: start{globals: bare}, system: start{preamble.String(), system}}, err
+	e := &evaluator{bare: start{bmake: bmake, globals: bare}, local: start{bmake: withSystem, globals: system}}
+	e.system = start{bmake: bmake, preamble: preamble.String()}
+	if e.system.globals, err = bmake.Globals(dir, []byte(e.system.preamble)); err != nil {
+		return nil, err
+	}
+	e.localNames, err = namesSetByDirectory(withSystem, dir)
+	return e, err
+}
+
+var assignedName = lazy.Regexp(`(?m)^\s*([\w.]+)\s*[+?:!]?=`)
+
+func namesSetByDirectory(bmake realmake.Make, dir string) (map[string]bool, error) {
+	read, err := bmake.Expand(dir, nil, "${.MAKE.MAKEFILES:M*.conf}")
+	if err != nil {
+		return nil, err
+	}
+	names := map[string]bool{}
+	for path := range strings.FieldsSeq(read[0]) {
+		if text, _ := os.ReadFile(path); bytes.Contains(text, []byte("CURDIR")) || bytes.Contains(text, []byte("PKGPATH")) {
+			for _, match := range assignedName().FindAllSubmatch(text, -1) {
+				names[string(match[1])] = true
+			}
+		}
+	}
+	return names, nil
+}
+
+func (e *evaluator) needsLocalStart(c comparison) bool {
+	return slices.ContainsFunc(word().FindAllString(c.before+c.after, -1), func(name string) bool { return e.localNames[name] })
 }
 
 var word = lazy.Regexp(`[\w.]+`)
 
-func (e *evaluator) compare(dir, before, after string) ([]Difference, error) {
-	differences, err := e.compareFrom(e.bare, dir, before, after)
+func (e *evaluator) compare(c comparison) ([]Difference, error) {
+	dir, before, after := c.dir, c.before, c.after
+	if c.local {
+		return e.local.compare(dir, before, after)
+	}
+	differences, err := e.bare.compare(dir, before, after)
 	usesSystem := slices.ContainsFunc(word().FindAllString(before+after, -1), func(name string) bool {
 		_, set := e.system.globals[name]
 		return set
 	})
 	if len(differences) == 0 && usesSystem {
-		return e.compareFrom(e.system, dir, before, after)
+		return e.system.compare(dir, before, after)
 	}
 	return differences, err
 }
 
-func (e *evaluator) compareFrom(from start, dir, before, after string) ([]Difference, error) {
+func (from start) compare(dir, before, after string) ([]Difference, error) {
 	before, after = from.preamble+before, from.preamble+after
-	was, err := e.bmake.Globals(dir, []byte(before))
+	was, err := from.bmake.Globals(dir, []byte(before))
 	if err != nil {
 		return nil, err
 	}
-	now, err := e.bmake.Globals(dir, []byte(after))
+	now, err := from.bmake.Globals(dir, []byte(after))
 	if err != nil {
 		return nil, err
 	}
@@ -78,7 +115,7 @@ func (e *evaluator) compareFrom(from start, dir, before, after string) ([]Differ
 		untouched := func(globals map[string]string) bool { return equal(lookup(globals, name), lookup(from.globals, name)) }
 		return untouched(was) && untouched(now)
 	})
-	if err := errors.Join(e.expand(dir, before, was, names), e.expand(dir, after, now, names)); err != nil {
+	if err := errors.Join(from.expand(dir, before, was, names), from.expand(dir, after, now, names)); err != nil {
 		return nil, err
 	}
 	var differences []Difference
@@ -92,7 +129,7 @@ func (e *evaluator) compareFrom(from start, dir, before, after string) ([]Differ
 
 // expand replaces the named values by their expansions. A value that waits for
 // a variable of the port, such as ${PORTNAME}, keeps its text as well.
-func (e *evaluator) expand(dir, text string, globals map[string]string, names []string) error {
+func (from start) expand(dir, text string, globals map[string]string, names []string) error {
 	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.Contains(globals[name], "$") })
 	if len(names) == 0 {
 		return nil
@@ -101,18 +138,37 @@ func (e *evaluator) expand(dir, text string, globals map[string]string, names []
 	for _, name := range names {
 		expressions = append(expressions, "${"+maketext.Literal(name)+"}")
 	}
-	values, err := e.bmake.Expand(dir, []byte(text), expressions...)
-	for i, value := range values {
-		waits := slices.ContainsFunc(maketext.References(globals[names[i]]), func(name string) bool {
-			_, inEnvironment := os.LookupEnv(name)
-			return name != "" && name[0] != '.' && !strings.Contains(name, "$") && lookup(globals, name) == nil && !inEnvironment
-		})
-		if waits {
-			value += " (from " + globals[names[i]] + ")"
+	values, err := from.bmake.Expand(dir, []byte(text), expressions...)
+	for i := range values {
+		if text, waits := unresolved(names[i], globals, map[string]bool{}); waits {
+			values[i] += " (from " + text + ")"
 		}
+	}
+	for i, value := range values {
 		globals[names[i]] = value
 	}
 	return err
+}
+
+// unresolved returns a variable's text and that of the variables through which
+// it reaches one that is undefined, and reports whether it reaches any.
+func unresolved(name string, globals map[string]string, seen map[string]bool) (text string, waits bool) {
+	text, defined := globals[name]
+	if _, inEnvironment := os.LookupEnv(name); !defined {
+		return "", name != "" && name[0] != '.' && !inEnvironment
+	}
+	seen[name] = true
+	for _, reference := range maketext.References(text) {
+		if seen[reference] {
+			continue
+		}
+		if inner, innerWaits := unresolved(reference, globals, seen); innerWaits {
+			if waits = true; inner != "" {
+				text += ", " + reference + "=" + inner
+			}
+		}
+	}
+	return text, waits
 }
 
 func lookup(globals map[string]string, name string) *string {

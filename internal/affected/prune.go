@@ -171,7 +171,12 @@ func prune(nodes []translate.Node, verdicts map[*translate.Branch]verdict) []tra
 				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.String()})
 			}
 			kept = append(kept, node)
-		case *translate.Assign, *translate.Undef:
+		case *translate.Assign:
+			if node.Name[0] == '.' { // Such as .MAKEFLAGS, which also describes make's own run.
+				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.Name + node.Operator + node.Value})
+			}
+			kept = append(kept, node)
+		case *translate.Undef:
 			kept = append(kept, node)
 		}
 	}

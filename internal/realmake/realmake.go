@@ -35,8 +35,8 @@ func Find() (Make, error) {
 	return Make{program: program}, nil
 }
 
-// WithSystemFiles returns a make that first reads sys.mk, and whatever
-// make.conf that reads, as in a real build. One that has no sys.mk stays as it is.
+// WithSystemFiles returns a make that first reads sys.mk and make.conf or
+// mk.conf, as in a real build. One that cannot read them stays as it is.
 func (m Make) WithSystemFiles(dir string) Make {
 	with := Make{program: m.program, system: true}
 	if _, _, err := with.Run(dir, nil); err != nil {
@@ -58,7 +58,11 @@ func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr strin
 	if !m.system {
 		args = append(args, "-r")
 	}
-	if bytes.Contains(text, []byte("PKGPATH")) {
+	// Elsewhere it is bsd.own.mk, not sys.mk, that reads the file.
+	if m.system && runtime.GOOS != "freebsd" && runtime.GOOS != "dragonfly" {
+		text = append([]byte(".sinclude \"${MAKECONF:U/etc/mk.conf}\"\n"), text...)
+	}
+	if m.system || bytes.Contains(text, []byte("PKGPATH")) {
 		text = append([]byte(pkgsrcPreamble), text...)
 	}
 	cmd := exec.Command(m.program, args...)
