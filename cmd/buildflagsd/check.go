@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"buildflagsd/internal/ports"
 	"buildflagsd/internal/settings"
 	"buildflagsd/internal/source"
+	"buildflagsd/translate"
 )
 
 var checkCommand = command{
@@ -33,15 +35,19 @@ func runCheck(in *invocation) error {
 	}
 	configs, err := configsToCheck(in, s)
 	findings := []lint.Finding{}
-	for _, files := range configs {
-		found, makeErr := lint.Check(files, options)
-		findings, err = append(findings, found...), errors.Join(err, makeErr)
+	var files []source.File
+	for _, config := range configs {
+		options.Dialect = config.dialect
+		found, makeErr := lint.Check(config.files, options)
+		// Outputs may share a source.
+		found = slices.DeleteFunc(found, func(f lint.Finding) bool { return slices.Contains(findings, f) })
+		findings, files, err = append(findings, found...), append(files, config.files...), errors.Join(err, makeErr)
 	}
 	if *asJSON {
 		err = errors.Join(err, printJSON(map[string][]lint.Finding{"findings": findings}))
 	} else {
 		for _, finding := range findings {
-			fmt.Print(finding.Format(slices.Concat(configs...)))
+			fmt.Print(finding.Format(files))
 		}
 	}
 	if err == nil && slices.ContainsFunc(findings, func(f lint.Finding) bool { return *strict || f.Severity == lint.Error }) {
@@ -50,23 +56,30 @@ func runCheck(in *invocation) error {
 	return err
 }
 
+// A config is files that are translated together.
+type config struct {
+	files   []source.File
+	dialect translate.Dialect
+}
+
 // configsToCheck returns the named files, or else what make reads and each output's source.
-func configsToCheck(in *invocation, s settings.Settings) ([][]source.File, error) {
+func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 	if len(in.operands) > 0 {
 		files, err := readFiles(in.operands)
-		return [][]source.File{files}, err
+		return []config{{files: files}}, err
 	}
-	files, err := source.InForce(cache.UserSource(), s.Cache.Source)
-	if err == nil && len(files) == 0 {
-		fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so there are no settings\n", s.Cache.Source)
-	}
-	configs := [][]source.File{files}
-	sources, _ := s.Cache.Files()
-	for i, path := range sources {
-		if !slices.Contains(sources[:i], path) && i > 0 {
-			snapshot := source.Take(path)
-			configs, err = append(configs, snapshot.Files), errors.Join(err, snapshot.Err)
+	var configs []config
+	var failures error
+	add := func(user, path string, dialect translate.Dialect) {
+		files, err := source.InForce(user, path)
+		if err == nil && len(files) == 0 {
+			fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so it gives no settings\n", path)
 		}
+		configs, failures = append(configs, config{files, dialect}), errors.Join(failures, err)
 	}
-	return configs, err
+	add(cache.UserSource(), s.Cache.Source, translate.BSD)
+	for _, output := range s.Cache.Outputs {
+		add("", cmp.Or(output.Source, s.Cache.Source), output.Dialect)
+	}
+	return configs, failures
 }

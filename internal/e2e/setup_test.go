@@ -92,4 +92,12 @@ func TestSetupRefuses(t *testing.T) {
 	kit.Equal(t, "exit code", result.Code, 1)
 	kit.Contains(t, result.Stderr, "buildflags.conf:1:1")
 	kit.Equal(t, "make.conf", kit.Exists(s.root+"/make.conf"), false)
+
+	s.edit("")
+	for _, conf := range []string{"BF=@\n.sinclude \"${BF}\"\n", ".if 1 && \\\n exists(@)\n.include \"@\"\n.endif\n"} {
+		conf = strings.ReplaceAll(conf, "@", theirs)
+		kit.Write(t, s.root+"/make.conf", conf)
+		kit.Contains(t, kit.Run(s.setup()).Stderr, "cannot switch")
+		kit.Equal(t, "make.conf", kit.Read(s.root+"/make.conf"), conf)
+	}
 }

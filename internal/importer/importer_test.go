@@ -99,3 +99,11 @@ func TestPortconf(t *testing.T) {
 		kit.Equal(t, dir, got["A"]+", "+got["B"]+", "+got["K"], want)
 	}
 }
+
+func TestIncludesFromBesideTheFileKeepWorking(t *testing.T) {
+	dir := kit.Dir(t)
+	kit.Write(t, dir+"/local.mk", "")
+	conf, err := importer.FromMake(dir+"/make.conf", ".sinclude \"local.mk\"\n.sinclude \"${.PARSEDIR}/a.mk\"\n.sinclude \"Makefile.local\"\n")
+	kit.Check(t, err)
+	kit.Equal(t, "result", strings.ReplaceAll(string(conf), dir, "@"), ".sinclude \"@/local.mk\"\n.sinclude \"@/a.mk\"\n.sinclude \"Makefile.local\"\n")
+}

@@ -1,6 +1,8 @@
 package importer
 
 import (
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -129,7 +131,23 @@ func (c *makeConverter) statement(line logicalLine, code string) {
 		c.refuse(line, "this line is how make comes to read buildflags.conf")
 		return
 	}
-	c.commented(code, line.comment)
+	c.commented(c.anchored(code), line.comment)
+}
+
+var nearbyInclude = lazy.Regexp(`^(\.\s*[sd-]?include\s*)"(\$[{(]\.PARSEDIR[})]/)?([^/$"][^"]*)"$`)
+
+// anchored gives the full path to a file that is included from beside this
+// one, since the result will be read from another directory.
+func (c *makeConverter) anchored(code string) string {
+	parts := nearbyInclude().FindStringSubmatch(code)
+	dir, err := filepath.Abs(filepath.Dir(c.name))
+	if parts == nil || err != nil {
+		return code
+	}
+	if _, err := os.Stat(filepath.Join(dir, parts[3])); err != nil && parts[2] == "" {
+		return code // Make looks for it in its own directory too.
+	}
+	return parts[1] + `"` + maketext.Literal(dir) + "/" + parts[3] + `"`
 }
 
 func (c *makeConverter) control(line logicalLine, word, args string) {

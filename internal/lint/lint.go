@@ -43,14 +43,18 @@ func (f Finding) Format(files []source.File) string {
 
 // Options widen a check.
 type Options struct {
-	Tree    string // For locations that name none; may be "".
-	AskMake bool   // Have make parse the result, which runs the config's commands.
+	Tree    string            // For locations that name none; may be "".
+	Dialect translate.Dialect // That the files must be fit for.
+	AskMake bool              // Have make parse the result, which runs the config's commands.
 }
 
 // Check returns the findings for files that are read one after another. Its
 // error says that make could not be asked.
 func Check(files []source.File, options Options) ([]Finding, error) {
 	nodes, err := source.Parse(files)
+	if err == nil {
+		_, err = translate.Print(nodes, translate.Options{Dialect: options.Dialect})
+	}
 	c := &checker{nodes: nodes, defaultTree: options.Tree, trees: map[string]*tree{}, resolve: translate.ResolveIn("/")}
 	syntaxErrors, _ := errors.AsType[translate.ErrorList](err)
 	for _, e := range syntaxErrors {

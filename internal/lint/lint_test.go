@@ -60,6 +60,13 @@ func TestEachWarning(t *testing.T) {
 		"/usr/ports/* {\n/usr/src {K}}":    "2 never-matches: /usr/src can never match inside /usr/ports/*",
 		"*/www/a lang/gcc {K}":             "1 joined-patterns:",
 		"*/www/a,*/lang/gcc {K}":           "1 joined-patterns:",
+		"@/www/* {*/editors/vim {K}}":      "1 never-matches: */editors/vim matches no port inside @/www/*",
+		"@/www {K}":                        "1 tree-only: @/www matches a category",
+		"*/wwww/firefox {K}":               "1 no-match:",
+		"USE_CCACHE=no":                    "1 knob-no:",
+		"CFLAGS+= '-O2 -pipe'":             "1 quoted-list:",
+		`OPTIONS_SET="A B"`:                "1 quoted-list:",
+		"N:= ${:!uname!}":                  "1 shell-everywhere:",
 		"*/a {*/b {K}}":                    "1 never-matches:",
 		"!*/work/* {*/work/a* {K}}":        "1 never-matches:",
 		"*/a & */b {K}":                    "1 never-matches: no directory can match all of */a & */b",
@@ -83,6 +90,7 @@ func TestCorrectFilesGetNoNoise(t *testing.T) {
 		kit.Read("../../examples/buildflags.conf.sample"),
 		"OPTIONS_SET= IPV6 PCRE\nOPTIONS_UNSET=X WITH_DEBUG\nCPUTYPE?=p3 NO_CLEAN\nCFLAGS=-O2 CXXFLAGS=-O2\n",
 		`IGNORE="not on this machine" CFLAGS="-O2" LDFLAGS= -L"/a b"`,
+		`MAKE_ARGS+= "CFLAGS=-O2 -g" CONFIGURE_ARGS+="--with-x=a b" CFLAGS+="-I/a b"`,
 		"THREADS=4\n/usr/ports/* {!THREADS}\n*/src/* {THREADS=2}\n",
 		"!CC\nCC?=clang\nA:= ${A} x\n*/a {N!= date}\n",
 		"/nowhere/ports | /nowhere/ports/* {*/www/anything {K}}\n/usr/src/lib/* {K}\n*/projects/mine {K}\n",
@@ -119,10 +127,10 @@ func TestWritableSources(t *testing.T) {
 func TestMakesComplaintsGetSourceLines(t *testing.T) {
 	kit.BSDMake(t)
 	for text, want := range map[string]string{
-		"A=1\n\n.include \"missing.mk\"\n":                         "3 make: make says: Could not find missing.mk",
-		"A= 1 \\\n 2\n*/www/a {\n\tB=${A:Z}\n}\n":                  "4 make: make says: Unknown modifier",
-		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":   "3 make: make says: Malformed conditional",
-		"*/a {\n.error not here\n.include \"local.mk\"\n}\nA=${B}": "",
+		"A=1\n\n.include \"missing.mk\"\n":                                                      "3 make: make says: Could not find missing.mk",
+		"A= 1 \\\n 2\n*/www/a {\n\tB=${A:Z}\n}\n":                                               "4 make: make says: Unknown modifier",
+		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":                                "3 make: make says: Malformed conditional",
+		"*/a {\n.error not here\n.include \"local.mk\"\n}\nA=${B}\n.if ${PKGPATH} == a\n.endif": "",
 	} {
 		got := check(t, text, lint.Options{AskMake: true})
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") || want == "" && got != "" {

@@ -26,7 +26,7 @@ func (c *checker) checkLocation(branch *translate.Branch, within []*translate.Br
 		}
 		for _, pattern := range alternative {
 			if !pattern.Negated && !maketext.HasExpression(pattern.Text) && !c.checkTreeItself(pattern, branch.Location) {
-				c.checkMatchesAPort(pattern, alternative, within)
+				c.checkMatchesAPort(pattern, branch.Location, alternative, within)
 			}
 		}
 	}

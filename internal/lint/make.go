@@ -26,7 +26,9 @@ func (c *checker) askMake() error {
 	bmake = bmake.WithSystemFiles(dir)
 	for _, entered := range append([][]*translate.Branch{nil}, c.blocksToEnter()...) {
 		m := marker{entered: entered}
-		_, stderr, err := bmake.Run(dir, realmake.Text(append(m.mark(c.nodes), m.expansions...), c.resolve))
+		// pkgsrc would have set this one.
+		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.mark(c.nodes)...)
+		_, stderr, err := bmake.Run(dir, realmake.Text(append(nodes, m.expansions...), c.resolve))
 		if found := c.blame(stderr, m.places); err != nil && !found {
 			return err
 		}

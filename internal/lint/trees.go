@@ -79,7 +79,8 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 		}
 	}
 	t := c.treeAt(c.defaultTree)
-	if category, _, twoNames := strings.Cut(rest, "/"); t == nil || !twoNames || !t.categories[category] && t.moves[rest].Date == "" {
+	category, _, twoNames := strings.Cut(rest, "/")
+	if t == nil || !twoNames || !t.categories[category] && t.moves[rest].Date == "" && levenshtein.ComputeDistance(rest, t.nearest(rest)) > 1 {
 		return nil, ""
 	}
 	if slices.ContainsFunc(slices.Concat(slices.Concat(locations[1:]...)...), leadsElsewhere) {
@@ -106,7 +107,7 @@ func (c *checker) treesOf(location translate.Location) []*tree {
 	return trees
 }
 
-func (c *checker) checkMatchesAPort(pattern translate.Pattern, alternative []translate.Pattern, within []*translate.Branch) {
+func (c *checker) checkMatchesAPort(pattern translate.Pattern, location translate.Location, alternative []translate.Pattern, within []*translate.Branch) {
 	trees, rest := c.treesFor(pattern, alternative, within)
 	if len(trees) == 0 || len(trees[0].origins) == 0 {
 		return
@@ -123,10 +124,24 @@ func (c *checker) checkMatchesAPort(pattern translate.Pattern, alternative []tra
 	}
 	glob := c.glob(port)
 	dir, isLiteral := glob.Literal()
-	if isLiteral && source.StatOf(dir).Exists() || slices.ContainsFunc(trees, func(t *tree) bool { return slices.ContainsFunc(t.dirs, glob.Match) }) {
+	t := trees[0]
+	if isLiteral && t.categories[rest] && !strings.Contains(location.String(), pattern.Text+"/") {
+		c.warn(pattern.Pos, "tree-only", pattern.Text+" matches a category, and no port in it", "write "+pattern.Text+"/*")
+	}
+	var matches []string
+	for _, t := range trees {
+		for _, dir := range t.dirs {
+			if glob.Match(dir) {
+				matches = append(matches, dir)
+			}
+		}
+	}
+	if port == pattern && matches != nil {
+		c.checkReachable(pattern, t, matches, within)
+	}
+	if matches != nil || isLiteral && source.StatOf(dir).Exists() {
 		return
 	}
-	t := trees[0]
 	message := pattern.Text + " matches nothing in " + t.root
 	switch move, moved := t.moves[rest]; {
 	case moved && move.To == "":
@@ -136,6 +151,29 @@ func (c *checker) checkMatchesAPort(pattern translate.Pattern, alternative []tra
 	default:
 		c.warn(pattern.Pos, "no-match", message, "the nearest name is "+t.nearest(rest))
 	}
+}
+
+// checkReachable warns if an outer location admits some of the tree, and none of what a pattern matches.
+func (c *checker) checkReachable(pattern translate.Pattern, t *tree, matches []string, within []*translate.Branch) {
+	for _, outer := range within {
+		if !c.admitsAny(outer.Location, matches) && c.admitsAny(outer.Location, t.dirs) {
+			c.warn(pattern.Pos, "never-matches", pattern.Text+" matches no port inside "+outer.String(), "move it out of that block, or widen the outer location")
+			return
+		}
+	}
+}
+
+// admitsAny leaves negated patterns aside, and counts a port's work directory as the port.
+func (c *checker) admitsAny(location translate.Location, dirs []string) bool {
+	return slices.ContainsFunc(location, func(alternative []translate.Pattern) bool {
+		admitted := slices.Clone(dirs)
+		for _, pattern := range alternative {
+			if glob := c.glob(pattern); !pattern.Negated {
+				admitted = slices.DeleteFunc(admitted, func(dir string) bool { return !glob.Match(dir) && !glob.Match(dir+"/work/src") })
+			}
+		}
+		return len(admitted) > 0
+	})
 }
 
 func (t *tree) nearest(written string) string {

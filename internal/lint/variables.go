@@ -13,7 +13,10 @@ import (
 var (
 	listVariable = lazy.Regexp(`(FLAGS|_SET|_UNSET|_FORCE|_ARGS|_ENV|OPTIONS|_VERSIONS|LICENSES|_ACCEPTED|_PORTS|_MODULES|_OVERRIDE|^KERNCONF|^USES|LIBS)(\..*)?$`)
 	usualKnob    = lazy.Regexp(`^(WITH|WITHOUT|NO|USE|WANT|DISABLE|FORCE|MAKE_JOBS|ALLOW)_|^(BATCH|IGNORE|DEVELOPER|NOPORT[A-Z]+)$`)
-	placeholder  = lazy.Regexp(`%%(PORTS|PREFIX|DATADIR|TMP|VAR)%%`)
+	// Quotes are right around one argument with a space in it, such as A=b c or -I/a b.
+	severalWords  = lazy.Regexp(`^\s*(-[^\s"']*\s+[-$]|[\w${}()+./]+\s+\S)[^"']*$`)
+	shellModifier = lazy.Regexp(`\$[{(][^})]*:(!|sh[:})])`)
+	placeholder   = lazy.Regexp(`%%(PORTS|PREFIX|DATADIR|TMP|VAR)%%`)
 
 	// sys.mk has set these by the time make.conf is read.
 	setBySystem = []string{"CC", "CXX", "CPP", "CFLAGS", "CXXFLAGS"}
@@ -27,7 +30,10 @@ var (
 func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 	c.checkText(a.Pos, a.Value)
 	inner := maketext.Unquote(a.Value)
-	if inner != a.Value && listVariable().MatchString(a.Name) && len(strings.Fields(inner)) > 1 && !strings.Contains(inner, `"`) {
+	if len(inner) > 2 && inner[0] == '\'' && strings.HasSuffix(inner, "'") {
+		inner = inner[1 : len(inner)-1]
+	}
+	if inner != a.Value && listVariable().MatchString(a.Name) && severalWords().MatchString(inner) {
 		c.warn(a.Pos, "quoted-list", "the quotes stay in "+a.Name+", so its words reach a command as one argument",
 			fmt.Sprintf("drop the quotes and put a space after the operator: %s%s %s", a.Name, a.Operator, inner))
 	}
@@ -51,8 +57,8 @@ func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 	if fix, ignored := replacements[a.Name]; ignored {
 		c.warn(a.Pos, "ignored-knob", a.Name+" is in bsda2's manual, but nothing acts on it", fix)
 	}
-	if a.Operator == "!=" && !slices.ContainsFunc(within, narrows) {
-		c.warn(a.Pos, "shell-everywhere", "this != starts a shell in every make on the machine", "write its result here, or move it into the location that needs it")
+	if (a.Operator == "!=" || a.Operator == ":=" && shellModifier().MatchString(a.Value)) && !slices.ContainsFunc(within, narrows) {
+		c.warn(a.Pos, "shell-everywhere", "this "+a.Operator+" starts a shell in every make on the machine", "write its result here, or move it into the location that needs it")
 	}
 	if (a.Operator == "=" || a.Operator == "+=") && slices.Contains(maketext.References(a.Value), a.Name) {
 		c.warn(a.Pos, "recursive", a.Name+" refers to itself, so make stops when it is used", "append with +=, or assign with :=")
@@ -62,6 +68,9 @@ func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 func cutKnobPrefix(variable string) (name string, isWith bool) {
 	if name, found := strings.CutPrefix(variable, "WITH_"); found {
 		return name, true
+	}
+	if variable == "USE_CCACHE" || variable == "USE_DISTCC" {
+		return variable, false
 	}
 	if name, found := strings.CutPrefix(variable, "WITHOUT_"); found {
 		return name, false

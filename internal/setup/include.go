@@ -33,7 +33,7 @@ type content struct {
 
 // withLoader returns the file with one include of the loader, and no other.
 func (m content) withLoader(loader string) content {
-	path := quoteEscaper.Replace(maketext.Literal(loader))
+	path := includePath(loader)
 	include := `.sinclude "` + path + "\"\n"
 	if strings.Contains("\n"+m.text, "\n"+include) && !readsLoader().MatchString(strings.Replace(m.text, include, "", 1)) {
 		return m
@@ -71,6 +71,21 @@ func switchOver(text, path string) (string, bool) {
 	}
 	return b.String(), found && readsLoader().MatchString(text)
 }
+
+var mayReadLoader = lazy.Regexp(`(?m)^\.\s*[s-]?include\s*["<](\$[{(]\w+[})][">]|[^#\n]*/buildflags\.mk)`)
+
+// strayLoader returns a line that withLoader left pointing at another
+// buildflags.mk, which the file may still include or wait for.
+func (m content) strayLoader(loader string) (line string, found bool) {
+	for line := range strings.Lines(strings.ReplaceAll(m.text, includePath(loader), "")) {
+		if code, _, _ := strings.Cut(line, "#"); otherLoader().MatchString(code) {
+			return strings.TrimSpace(line), mayReadLoader().MatchString(m.undone().text)
+		}
+	}
+	return "", false
+}
+
+func includePath(loader string) string { return quoteEscaper.Replace(maketext.Literal(loader)) }
 
 // undone returns the file as it was before withLoader, with any later edits.
 func (m content) undone() content {

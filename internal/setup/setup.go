@@ -40,9 +40,13 @@ func Plan(makeConfPath, loaderPath string, loader []byte) ([]Change, error) {
 		return nil, fmt.Errorf("%s: not written by buildflagsd, so left alone; name another file with -mk", loaderPath)
 	}
 	conf, err := read(makeConfPath)
+	edited := conf.withLoader(loaderPath)
+	if line, found := edited.strayLoader(loaderPath); found {
+		return nil, fmt.Errorf("%s: cannot switch %q over; remove the old include by hand, and run setup again", makeConfPath, line)
+	}
 	return needed(
 		Change{path: loaderPath, from: oldLoader, to: content{string(loader), true}, isLoader: true},
-		Change{path: makeConfPath, from: conf, to: conf.withLoader(loaderPath)},
+		Change{path: makeConfPath, from: conf, to: edited},
 	), err
 }
 
