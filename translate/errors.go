@@ -28,18 +28,22 @@ func (e *Error) Detail() string {
 		return hint
 	}
 	const context = 100
-	line := []rune(e.line)
-	at := min(e.Pos.Column-1, len(line))
 	var shown, caret strings.Builder
-	for i := max(0, at-context); i < min(len(line), at+context); i++ {
-		r, pad := line[i], ' '
+	column := 0
+	for _, r := range e.line {
+		if column++; column < e.Pos.Column-context {
+			continue
+		} else if column >= e.Pos.Column+context {
+			break
+		}
+		pad := ' '
 		if r == '\t' {
 			pad = '\t'
 		} else if unicode.IsControl(r) {
 			r = unicode.ReplacementChar
 		}
 		shown.WriteRune(r)
-		if i < at {
+		if column < e.Pos.Column {
 			caret.WriteRune(pad)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 func (s *site) makeInCheckout(program string, args ...string) {
 	s.Helper()
-	cmd := exec.Command(program, append(args, "BUILDDIR="+s.root+"/build")...)
+	cmd := exec.Command(program, append(args, "-r", "BUILDDIR="+s.root+"/build")...)
 	cmd.Dir = checkout
 	if result := kit.Run(cmd); result.Code != 0 {
 		s.Fatalf("%q: %+v", cmd.Args, result)
