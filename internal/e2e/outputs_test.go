@@ -69,6 +69,6 @@ func TestTheDaemonKeepsAGNUOutputFresh(t *testing.T) {
 	// What only BSD make can read still reaches the cache.
 	s.edit("A=${B:tu}\n")
 	daemon.log.Await(t, "in the gnu dialect")
-	kit.Contains(t, kit.Read(s.cache), ":tu")
+	s.awaitCache(":tu")
 	kit.Equal(t, "the last good value", kit.Output(t, s.exec(gmake)), "1\n")
 }
