@@ -85,9 +85,11 @@ func (f *freshness) requireSame(stat source.Stat) {
 	if seconds == 0 { // Which is also what a missing file gives.
 		f.mtime = append(f.mtime, "exists("+maketext.Literal(stat.Path)+")")
 	}
-	// Shells differ on whether a missing file is older than any other.
-	f.shell = append(f.shell, fmt.Sprintf("f=%s s=%s && %s", shellWord(stat.Path), f.stamp(stat.Modified),
-		`[ -e "$$f" -a -e "$$s" -a ! "$$f" -nt "$$s" -a ! "$$f" -ot "$$s" ]`))
+	// In some shells a missing file is neither newer nor older, and an editor may
+	// rename it away between two looks. One absence cannot cover both
+	// comparisons and miss the look between them.
+	const equal = `test ! "$$f" -nt "$$s" && test ! "$$f" -ot "$$s"`
+	f.shell = append(f.shell, fmt.Sprintf(`f=%s s=%s && %s && test -e "$$f" && %[3]s && test -e "$$s"`, shellWord(stat.Path), f.stamp(stat.Modified), equal))
 }
 
 // distrustIfYoung fails each test that could not see another edit, because
