@@ -42,11 +42,11 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 		}
 		rest, rested := c.restNeeded(current, before, old), unchanged
 		// Truncation can empty a file before it changes its times, so a loss must be watched.
-		if !current.losesLines(old, before) {
+		if rest > rested && !current.losesLines(old, before) {
 			rested = max(rested, current.snapshot.Quiet())
 		}
 		remaining := rest - rested
-		if remaining <= 0 || rest == 0 || waited >= restlessCap*rest {
+		if remaining <= 0 || waited >= restlessCap*rest {
 			defer lock.Release()
 			return publish(current, old)
 		}

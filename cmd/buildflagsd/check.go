@@ -75,7 +75,10 @@ func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 		if err == nil && len(files) == 0 {
 			fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so it gives no settings\n", path)
 		}
-		configs, failures = append(configs, config{files, dialect}), errors.Join(failures, err)
+		failures = errors.Join(failures, err)
+		if !slices.ContainsFunc(configs, func(c config) bool { return c.dialect == dialect && slices.Equal(c.files, files) }) {
+			configs = append(configs, config{files, dialect})
+		}
 	}
 	add(cache.UserSource(), s.Cache.Source, translate.BSD)
 	for _, output := range s.Cache.Outputs {

@@ -138,7 +138,7 @@ func (q Query) evaluate(bmake realmake.Make, wanted map[string]comparison) (map[
 	outcomes := q.compareAll(e, empty, wanted)
 	again := map[string]comparison{}
 	for origin, c := range wanted {
-		if outcomes[origin].differences == nil && len(e.localNames) > 0 && e.needsLocalStart(c) {
+		if outcomes[origin].differences == nil && mentions(c, e.localNames) {
 			c.dir, c.local = ports.Dir(q.Tree, origin), true
 			again[origin] = c
 		}

@@ -77,24 +77,23 @@ func namesSetByDirectory(bmake realmake.Make, dir string) (map[string]bool, erro
 	return names, nil
 }
 
-func (e *evaluator) needsLocalStart(c comparison) bool {
-	return slices.ContainsFunc(word().FindAllString(c.before+c.after, -1), func(name string) bool { return e.localNames[name] })
-}
-
 var word = lazy.Regexp(`[\w.]+`)
 
-func (e *evaluator) compare(c comparison) ([]Difference, error) {
-	dir, before, after := c.dir, c.before, c.after
-	if c.local {
-		return e.local.compare(dir, before, after)
-	}
-	differences, err := e.bare.compare(dir, before, after)
-	usesSystem := slices.ContainsFunc(word().FindAllString(before+after, -1), func(name string) bool {
-		_, set := e.system.globals[name]
-		return set
+// mentions reports whether either side of c holds one of the names.
+func mentions[V comparable](c comparison, names map[string]V) bool {
+	return len(names) > 0 && slices.ContainsFunc(word().FindAllString(c.before+c.after, -1), func(name string) bool {
+		_, found := names[name]
+		return found
 	})
-	if len(differences) == 0 && usesSystem {
-		return e.system.compare(dir, before, after)
+}
+
+func (e *evaluator) compare(c comparison) ([]Difference, error) {
+	if c.local {
+		return e.local.compare(c.dir, c.before, c.after)
+	}
+	differences, err := e.bare.compare(c.dir, c.before, c.after)
+	if len(differences) == 0 && mentions(c, e.system.globals) {
+		return e.system.compare(c.dir, c.before, c.after)
 	}
 	return differences, err
 }

@@ -51,12 +51,12 @@ type Options struct {
 // Check returns the findings for files that are read one after another. Its
 // error says that make could not be asked.
 func Check(files []source.File, options Options) ([]Finding, error) {
-	nodes, err := source.Parse(files)
-	if err == nil {
-		_, err = translate.Print(nodes, translate.Options{Dialect: options.Dialect})
+	nodes, sourceErr := source.Parse(files)
+	if sourceErr == nil && options.Dialect != translate.BSD {
+		_, sourceErr = translate.Print(nodes, translate.Options{Dialect: options.Dialect})
 	}
 	c := &checker{nodes: nodes, defaultTree: options.Tree, trees: map[string]*tree{}, resolve: translate.ResolveIn("/")}
-	syntaxErrors, _ := errors.AsType[translate.ErrorList](err)
+	syntaxErrors, _ := errors.AsType[translate.ErrorList](sourceErr)
 	for _, e := range syntaxErrors {
 		c.findings = append(c.findings, newFinding(e.Pos, Error, "syntax", e.Message, e.Hint))
 	}
@@ -64,7 +64,8 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 		c.checkPermissions(file.Path)
 	}
 	c.checkNodes()
-	if err = nil; options.AskMake && len(syntaxErrors) == 0 {
+	var err error
+	if options.AskMake && len(syntaxErrors) == 0 {
 		err = c.askMake()
 	}
 
