@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"strconv"
-	"strings"
 
 	"buildflagsd/internal/lazy"
 	"buildflagsd/internal/maketext"
@@ -145,15 +144,13 @@ func (p *dialectPrinter) nodes(nodes []Node, everywhere bool) {
 		case *Assign:
 			p.assignment(node)
 			p.flow.record(node, everywhere)
-		case *Undef:
-			p.undef(p.name(node.Name))
-		case *Directive:
-			if node.Name == "undef" {
-				for name := range strings.FieldsSeq(node.Args) {
-					p.undef(p.name(name))
-				}
-			} else if !p.directive(node) {
-				p.unsupported(excerpt(node.String()), keepForBSD)
+		case *Undef, *Directive:
+			names := Undefines(node)
+			for _, name := range names {
+				p.undef(p.name(name))
+			}
+			if d, ok := node.(*Directive); ok && names == nil && !p.directive(d) {
+				p.unsupported(excerpt(d.String()), keepForBSD)
 			}
 		case *Loop:
 			p.unsupported(".for", "write its body out once for each word")

@@ -111,7 +111,11 @@ func (d *dmake) prologue() {
 func (d *dmake) directive(directive *Directive) bool {
 	switch file, optional, isInclude := d.includedFile(directive); {
 	case isInclude:
-		d.line(".INCLUDE .NOINFER", map[bool]string{true: " .IGNORE"}[optional], ` : "`, file, `"`)
+		attributes := ".NOINFER"
+		if optional {
+			attributes += " .IGNORE"
+		}
+		d.line(".INCLUDE ", attributes, ` : "`, file, `"`)
 	case directive.Name == "export" && directive.Args != "":
 		d.line(".EXPORT : ", d.respell(directive.Args, nil))
 	default:

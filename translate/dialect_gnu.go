@@ -96,7 +96,10 @@ func (g *gnu) freeze(helper, reference string) { g.line(helper, " := ", referenc
 func (g *gnu) directive(d *Directive) bool {
 	switch file, optional, isInclude := g.includedFile(d); {
 	case isInclude:
-		keyword := map[bool]string{false: "include", true: "-include"}[optional]
+		keyword := "include"
+		if optional {
+			keyword = "-include"
+		}
 		g.line(keyword, ` $(subst $(strip ) ,\ ,`, g.operand(file), ")")
 	case d.IsMessage():
 		g.line("$(", d.Name, " ", g.operand(g.respell(d.Args, nil)), ")")

@@ -121,7 +121,10 @@ func shellGlob(glob maketext.Glob) string {
 		default:
 			// No class lists the NUL byte, so one that has it is negated.
 			negated := atom.Class[0]
-			b.WriteString(map[bool]string{false: "[", true: "[!"}[negated])
+			b.WriteByte('[')
+			if negated {
+				b.WriteByte('!')
+			}
 			for c, member := range atom.Class {
 				if member != negated {
 					b.WriteString(shellByte(byte(c)))

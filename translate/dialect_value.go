@@ -95,17 +95,11 @@ type valueFlow struct {
 func newValueFlow(nodes []Node) valueFlow {
 	f := valueFlow{pending: map[string]int{}, undefined: map[string]bool{}, surelySet: map[string]bool{}, refersTo: map[string][]string{}}
 	for node := range Walk(nodes) {
-		switch node := node.(type) {
-		case *Assign:
-			f.pending[node.Name]++
-		case *Undef:
-			f.undefined[node.Name] = true
-		case *Directive:
-			if node.Name == "undef" {
-				for name := range strings.FieldsSeq(node.Args) {
-					f.undefined[name] = true
-				}
-			}
+		if a, ok := node.(*Assign); ok {
+			f.pending[a.Name]++
+		}
+		for _, name := range Undefines(node) {
+			f.undefined[name] = true
 		}
 	}
 	return f

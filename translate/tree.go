@@ -137,6 +137,19 @@ func (b *Branch) String() string {
 	return b.Location.String()
 }
 
+// Undefines returns the names that a negated knob or an ".undef" lists, and nil for any other node.
+func Undefines(node Node) []string {
+	switch node := node.(type) {
+	case *Undef:
+		return []string{node.Name}
+	case *Directive:
+		if node.Name == "undef" {
+			return strings.Fields(node.Args)
+		}
+	}
+	return nil
+}
+
 // Walk yields every node in source order, with the branches around it,
 // outermost first. That slice is valid only until the next node.
 func Walk(nodes []Node) iter.Seq2[Node, []*Branch] {

@@ -22,10 +22,12 @@ type invocation struct {
 
 	// Absolute, or "" if not given.
 	config, source, cache string
+	// The arguments of path flags as they were given, by flag.
+	spelled map[string]string
 }
 
 func newInvocation(args []string) *invocation {
-	in := &invocation{flags: flag.NewFlagSet("buildflagsd", flag.ContinueOnError), args: args}
+	in := &invocation{flags: flag.NewFlagSet("buildflagsd", flag.ContinueOnError), args: args, spelled: map[string]string{}}
 	in.flags.SetOutput(io.Discard)
 	defaults := settings.Default().Cache
 	in.pathFlag(&in.config, "config", "read settings from this TOML `file` (default "+settings.DefaultFile()+")")
@@ -39,6 +41,7 @@ func (in *invocation) pathFlag(path *string, name, usage string) {
 		if value == "" {
 			return errors.New("the path is empty")
 		}
+		in.spelled[name] = value
 		*path, err = filepath.Abs(value)
 		return err
 	})

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"flag"
 	"fmt"
 	"strings"
 
@@ -20,9 +19,6 @@ var locateCommand = command{
 
 func runLocate(in *invocation) error {
 	claim := in.flags.Bool("claim", false, "use the shared cache if it is vacant")
-	spelled := ""
-	source := in.flags.Lookup("source")
-	source.Value = recordedValue{source.Value, &spelled}
 	if err := in.parseFlags(0); err != nil {
 		return err
 	}
@@ -30,7 +26,7 @@ func runLocate(in *invocation) error {
 	if err != nil {
 		printError(err) // A slip in the settings must not stop every build.
 	}
-	s.Cache.Source = cmp.Or(spelled, s.Cache.Source)
+	s.Cache.Source = cmp.Or(in.spelled["source"], s.Cache.Source)
 	path, err := cache.Locate(context.Background(), s.Cache, *claim)
 	if err != nil {
 		return err
@@ -38,16 +34,3 @@ func runLocate(in *invocation) error {
 	_, err = fmt.Println(strings.ReplaceAll(path, "$", "$$")) // Make expands what it reads.
 	return err
 }
-
-// A recordedValue also keeps a flag's argument as it was given.
-type recordedValue struct {
-	flag.Value
-	given *string
-}
-
-func (v recordedValue) Set(argument string) error {
-	*v.given = argument
-	return v.Value.Set(argument)
-}
-
-func (v recordedValue) String() string { return "" }

@@ -71,17 +71,10 @@ func (t *trace) skipped(nodes []translate.Node, name string) []Line {
 }
 
 func namesIn(node translate.Node) []string {
-	switch node := node.(type) {
-	case *translate.Assign:
-		return []string{node.Name}
-	case *translate.Undef:
-		return []string{node.Name}
-	case *translate.Directive:
-		if node.Name == "undef" {
-			return strings.Fields(node.Args)
-		}
+	if a, ok := node.(*translate.Assign); ok {
+		return []string{a.Name}
 	}
-	return nil
+	return translate.Undefines(node)
 }
 
 func couldBe(written, name string) bool {

@@ -174,7 +174,11 @@ func (c *makeConverter) control(line logicalLine, word, args string) {
 		location = locationFor(args)
 	}
 	written := strings.TrimSpace("." + word + " " + args)
-	if closer := map[bool]string{true: ".endfor", false: ".endif"}[word == "for"]; opens || strings.HasPrefix(word, "elif") {
+	closer := ".endif"
+	if word == "for" {
+		closer = ".endfor"
+	}
+	if opens || strings.HasPrefix(word, "elif") {
 		if fault := faultIn(strings.Replace(written, ".elif", ".if", 1) + "\n" + closer); fault != nil {
 			c.report(line.number, fault.Message, fault.Hint)
 		}
@@ -185,10 +189,8 @@ func (c *makeConverter) control(line logicalLine, word, args string) {
 			carryOn(".else", "")
 		}
 		begin(location+" {", "}")
-	case word == "for":
-		begin(written, ".endfor")
 	case opens:
-		begin(written, ".endif")
+		begin(written, closer)
 	case word == "else":
 		carryOn(".else", line.comment)
 	case strings.HasPrefix(word, "elif"):

@@ -12,14 +12,16 @@ var (
 	portconfLine = lazy.Regexp(`^([^:]*[^:\s])\s*:(.*)$`)
 	portconfItem = lazy.Regexp(`^([^\s=]+?)\s*([+?:!]?=)\s*(.*)$`)
 
+	// These end a pattern of ours.
+	patternEscaper = strings.NewReplacer(" ", `\ `, "&", `\&`, "|", `\|`, "{", `\{`, "}", `\}`, "#", `\#`)
 	// portconf's globs are the shell's.
-	globRespeller = strings.NewReplacer("[!", "[^", "&", `\&`, "|", `\|`, "{", `\{`, "}", `\}`, "#", `\#`, "$", "$$")
+	globRespeller = strings.NewReplacer("[!", "[^", "$", "$$")
 	hashEscaper   = strings.NewReplacer(`\\`, `\\`, `\#`, `\#`, "#", `\#`)
 )
 
 // FromPortconf converts a ports.conf, whose settings hold only inside tree.
 // Its error is as for FromMake.
-func FromPortconf(name, src string, tree string) ([]byte, error) {
+func FromPortconf(name, src, tree string) ([]byte, error) {
 	text, err := translate.Decode(name, src)
 	if err != nil {
 		return nil, err
@@ -28,7 +30,7 @@ func FromPortconf(name, src string, tree string) ([]byte, error) {
 	if tree == "" {
 		w.line("# portconf acts only in the ports tree. To match that, put /usr/ports/* { } around these blocks.")
 	} else {
-		w.line(strings.NewReplacer(" ", `\ `, "&", `\&`, "|", `\|`, "{", `\{`, "}", `\}`, "#", `\#`).Replace(maketext.EscapeGlob(tree)) + "/* {")
+		w.line(patternEscaper.Replace(maketext.EscapeGlob(tree)) + "/* {")
 		w.depth++
 	}
 	for i, raw := range strings.Split(strings.TrimSuffix(text, "\n"), "\n") {
@@ -53,7 +55,7 @@ func (w *writer) portconfBlock(line string) bool {
 	var patterns, statements []string
 	for glob := range strings.FieldsSeq(parts[1]) {
 		// A glob matches the end of the directory, from any character on.
-		patterns = append(patterns, "*"+strings.TrimLeft(globRespeller.Replace(glob), "*"))
+		patterns = append(patterns, "*"+strings.TrimLeft(patternEscaper.Replace(globRespeller.Replace(glob)), "*"))
 	}
 	location := strings.Join(patterns, " | ")
 	for item := range strings.SplitSeq(parts[2], "|") {

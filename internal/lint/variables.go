@@ -95,14 +95,9 @@ func (c *checker) undefinesBefore(a *translate.Assign) bool {
 	return false
 }
 
+// undefines does not count an .undef of several names, which older makes cut short.
 func undefines(node translate.Node, name string) bool {
-	switch node := node.(type) {
-	case *translate.Undef:
-		return node.Name == name
-	case *translate.Directive:
-		return node.Name == "undef" && node.Args == name
-	}
-	return false
+	return slices.Equal(translate.Undefines(node), []string{name})
 }
 
 func (c *checker) checkThreads(a *translate.Assign, within []*translate.Branch) {
