@@ -15,16 +15,17 @@ var lineCleaner = strings.NewReplacer("\r\n"+byteOrderMark, "\n", "\n"+byteOrder
 // UTF-16 becomes UTF-8; all other bytes stay as they are.
 func Decode(name, src string) (string, error) {
 	text, whole := decode(src)
-	s := scanner{file: name, text: text}
-	if at := strings.IndexByte(text, 0); at >= 0 {
-		s.fail(at, "NUL byte in a text file", "save the file as UTF-8, UTF-16 or Latin-1 text")
-	} else if !whole {
+	nul := strings.IndexByte(text, 0)
+	if nul < 0 && whole {
+		return text, nil
+	}
+	s := newScanner(name, text)
+	if nul >= 0 {
+		s.fail(nul, "NUL byte in a text file", "save the file as UTF-8, UTF-16 or Latin-1 text")
+	} else {
 		s.fail(len(text), "UTF-16 text ends in half a character", "the file is cut short; save it again")
 	}
-	if s.errors != nil {
-		return "", s.errors
-	}
-	return text, nil
+	return "", s.errors
 }
 
 func decode(src string) (text string, whole bool) {

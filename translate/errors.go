@@ -58,15 +58,6 @@ func (e Error) Quote(src string) *Error {
 	return &e
 }
 
-func lineOf(text string, number int) string {
-	for line := range strings.Lines(text) {
-		if number--; number == 0 {
-			return strings.TrimSuffix(line, "\n")
-		}
-	}
-	return ""
-}
-
 // An ErrorList holds the errors of one run, in source order.
 type ErrorList []*Error
 

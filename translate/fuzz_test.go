@@ -2,6 +2,7 @@ package translate_test
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -19,6 +20,9 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, src string) {
 		nodes, err := translate.Parse("fuzz", src)
+		if quick := translate.Check("fuzz", src); fmt.Sprint(quick) != fmt.Sprint(err) {
+			t.Fatalf("Check gives\n%v\nand Parse gives\n%v", quick, err)
+		}
 		if err != nil {
 			list, _ := errors.AsType[translate.ErrorList](err)
 			if len(list) == 0 || list[0].Pos.Line < 1 || list[0].Pos.Line > len(src)+1 || !strings.Contains(err.Error(), "hint: ") {

@@ -76,7 +76,7 @@ func (p *parser) dottedName(pos Pos) bool {
 	name := oneLine(p.name())
 	if operator := p.operator(); name != "" && operator != "" && !isDirective(name) {
 		p.skipBlanks()
-		return p.value(&Assign{Pos: pos, Name: "." + name, Operator: operator}, lineText)
+		return p.value(p.newAssign(pos, "."+name, operator), lineText)
 	}
 	p.skipBlanks()
 	if !specialTarget().MatchString(name) || !p.accept(":") {
@@ -144,14 +144,14 @@ func withoutExpressions(text string) string {
 func (p *parser) place(d *Directive) {
 	switch {
 	case slices.Contains(conditionals, d.Name):
-		p.openBlock(".if", Branch{Pos: d.Pos, Directive: d})
+		p.openBlock(d.Pos, ".if", nil, d)
 	case d.Name == "else" || isConditional(d.Name):
 		p.addBranch(d)
 	case d.Name == "endif":
 		p.close(d.Pos, ".if")
 	case d.Name == "for":
 		p.out.openLoop(Loop{Pos: d.Pos, Args: d.Args})
-		p.push(frame{pos: d.Pos, opener: ".for"})
+		p.push(d.Pos, ".for")
 	case d.Name == "endfor":
 		p.close(d.Pos, ".for")
 	case d.Name == "break" && !slices.ContainsFunc(p.open, func(f frame) bool { return f.opener == ".for" }):

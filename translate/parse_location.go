@@ -46,12 +46,10 @@ func (p *parser) locationBlock(pos Pos) bool {
 	start := p.at
 	location := withAlternative(p.location[:0])
 	for {
-		pattern, ok := p.pattern()
-		if !ok {
+		last := &location[len(location)-1]
+		if *last = append(*last, Pattern{}); !p.pattern(&(*last)[len(*last)-1]) {
 			return false
 		}
-		last := &location[len(location)-1]
-		*last = append(*last, pattern)
 		operator := p.at
 		if p.accept("&&") {
 			return p.fail(operator, "&& in a location", "write a single &")
@@ -72,7 +70,7 @@ func (p *parser) locationBlock(pos Pos) bool {
 	p.skipLines(p.comment)
 	p.at++
 	p.location = location
-	p.openBlock("{", Branch{Pos: pos, Location: location})
+	p.openBlock(pos, "{", location, nil)
 	return true
 }
 
@@ -108,28 +106,29 @@ func (p *parser) failNoBlock(pos Pos, text string) bool {
 var chainedModifier = lazy.Regexp(`[^\\]:[MN][*/]`)
 
 // pattern scans one path, which may hold spaces, and the blanks after it.
-func (p *parser) pattern() (Pattern, bool) {
-	pattern := Pattern{Pos: p.position(p.at), Negated: p.accept("!")}
+func (p *parser) pattern(pattern *Pattern) bool {
+	pattern.Pos = p.position(p.at)
+	pattern.Negated = p.accept("!")
 	p.skipBlanks()
 	if p.sees("\n#{}&|!") {
-		return pattern, p.fail(p.at, "a location is missing here", "write a path or pattern first, as in */www/firefox {; a location may break only after & or |")
+		return p.fail(p.at, "a location is missing here", "write a path or pattern first, as in */www/firefox {; a location may break only after & or |")
 	}
 	var ok bool
 	if pattern.Text, ok = p.patternText(); !ok {
-		return pattern, false
+		return false
 	}
 	for len(pattern.Text) > 1 && strings.HasSuffix(pattern.Text, "/") {
 		pattern.Text = pattern.Text[:len(pattern.Text)-1]
 	}
 	if strings.Contains(pattern.Text, ":") && chainedModifier().MatchString(withoutExpressions(pattern.Text)) {
-		return pattern, p.failAt(pattern.Pos, "a modifier of make in a location", `write a & b for a:Mb, and a & !b for a:Nb; \: is a plain colon`)
+		return p.failAt(pattern.Pos, "a modifier of make in a location", `write a & b for a:Mb, and a & !b for a:Nb; \: is a plain colon`)
 	}
 	if strings.Contains(pattern.Text, "[") && !maketext.HasExpression(pattern.Text) {
 		if _, err := maketext.ParseGlob(pattern.Text); err != nil {
-			return pattern, p.failAt(pattern.Pos, err.Error(), `finish the class, as in [0-9], or write \[ for a plain bracket`)
+			return p.failAt(pattern.Pos, err.Error(), `finish the class, as in [0-9], or write \[ for a plain bracket`)
 		}
 	}
-	return pattern, true
+	return true
 }
 
 func (p *parser) patternText() (string, bool) {

@@ -19,12 +19,16 @@ func Parse(name, src string) ([]Node, error) {
 	return tree.nodes, err
 }
 
+// Check returns the error that [Parse] would. It builds no tree, and so is
+// many times faster on a large source.
+func Check(name, src string) error { return parse(name, src, discard{}) }
+
 func parse(name, src string, out sink) error {
 	text, err := Decode(name, src)
 	if err != nil {
 		return err
 	}
-	p := parser{scanner: scanner{file: name, text: text}, out: out, open: []frame{{}}}
+	p := parser{scanner: newScanner(name, text), out: out, open: []frame{{}}}
 	for p.at < len(text) && !p.gaveUp() {
 		p.line()
 	}
@@ -46,7 +50,11 @@ type parser struct {
 
 	lineStart  int
 	afterBlank bool
-	location   Location // Reused from one block to the next.
+
+	// These are lent to the sink, and reused from one statement to the next.
+	assign   Assign
+	branch   Branch
+	location Location
 
 	// No location's brace stands before this offset; it spares looking twice.
 	noBraceBefore int
@@ -73,10 +81,12 @@ func (p *parser) gaveUp() bool { return len(p.errors) >= maxErrors || len(p.open
 
 func (p *parser) top() *frame { return &p.open[len(p.open)-1] }
 
-func (p *parser) push(f frame) {
-	if p.open = append(p.open, f); len(p.open) == maxNesting+2 {
-		p.failAt(f.pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
+func (p *parser) push(pos Pos, opener string) {
+	if p.open = append(p.open, frame{}); len(p.open) == maxNesting+2 {
+		p.failAt(pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
 	}
+	f := p.top()
+	f.pos, f.opener = pos, opener
 }
 
 func (p *parser) pop() {
@@ -90,9 +100,11 @@ func (p *parser) pop() {
 	p.open = p.open[:len(p.open)-1]
 }
 
-func (p *parser) openBlock(opener string, first Branch) {
-	p.out.openBlock(first)
-	p.push(frame{pos: first.Pos, opener: opener})
+func (p *parser) openBlock(pos Pos, opener string, location Location, directive *Directive) {
+	b := &p.branch
+	b.Pos, b.Location, b.Directive = pos, location, directive
+	p.out.openBlock(b)
+	p.push(pos, opener)
 }
 
 // close ends the innermost construct, which must have begun with opener.
@@ -142,7 +154,8 @@ func (p *parser) skipBadLine() {
 		case '$':
 			size = dollarLen(p.rest())
 		case '{':
-			p.push(frame{pos: p.position(p.at), opener: "{", faulty: true})
+			p.push(p.position(p.at), "{")
+			p.top().faulty = true
 		case '}':
 			if p.top().opener == "{" {
 				p.pop()
@@ -176,7 +189,7 @@ func (p *parser) statement() bool {
 			if negated {
 				return p.failAt(pos, "! before an assignment", "write !"+name+" alone to undefine it, or drop the !")
 			}
-			return p.assignment(&Assign{Pos: pos, Name: oneLine(name), Operator: operator})
+			return p.assignment(p.newAssign(pos, oneLine(name), operator))
 		}
 		if p.atWordEnd() && !p.startsLocation(name) {
 			return p.knob(pos, oneLine(name), negated, start == p.lineStart)
@@ -206,9 +219,18 @@ func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	case firstOnLine && slices.Contains(foreignKeywords, name):
 		return p.failAt(pos, excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
 	default:
-		p.out.assign(Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
+		a := p.newAssign(pos, name, "=")
+		a.Value, a.Style = "yes", Knob
+		p.out.assign(a)
 	}
 	return true
+}
+
+func (p *parser) newAssign(pos Pos, name, operator string) *Assign {
+	p.assign = Assign{}
+	a := &p.assign
+	a.Pos, a.Name, a.Operator = pos, name, operator
+	return a
 }
 
 func (p *parser) assignment(a *Assign) bool {
@@ -238,5 +260,5 @@ func (p *parser) addAssign(a *Assign, written layout) {
 	if a.Operator == ":=" || a.Operator == "!=" {
 		p.checkModifiers(a.Pos, a.Value)
 	}
-	p.out.assign(*a)
+	p.out.assign(a)
 }

@@ -45,6 +45,9 @@ func Print(nodes []Node, options Options) ([]byte, error) {
 // none, which is several times faster on a large source.
 func Convert(name, src string, options Options) ([]byte, error) {
 	if options.Dialect != BSD || options.Form == Fast {
+		if err := Check(name, src); err != nil { // A refusal need not wait for the tree.
+			return nil, err
+		}
 		nodes, err := Parse(name, src)
 		if err != nil {
 			return nil, err

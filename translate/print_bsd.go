@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"path"
 	"slices"
 	"strings"
 
@@ -32,7 +33,7 @@ func (p *bsdPrinter) close(closer string) { p.line(closer) }
 
 func (p *bsdPrinter) nextBranch(branch Branch) { p.directive(*branch.Directive) }
 
-func (p *bsdPrinter) openBlock(first Branch) {
+func (p *bsdPrinter) openBlock(first *Branch) {
 	if first.Directive != nil {
 		p.directive(*first.Directive)
 		return
@@ -42,7 +43,7 @@ func (p *bsdPrinter) openBlock(first Branch) {
 	p.line()
 }
 
-func (p *bsdPrinter) assign(a Assign) {
+func (p *bsdPrinter) assign(a *Assign) {
 	value := a.Value
 	if a.layout != nil && p.Form == Verbatim {
 		value = a.layout.verbatim
@@ -62,10 +63,12 @@ func (p *bsdPrinter) assign(a Assign) {
 // patternBytes need no care in a condition.
 var patternBytes = alphanumericsAnd("/.-+*?")
 
-func (p *bsdPrinter) condition(pattern Pattern) {
-	text := pattern.Resolved(p.Resolve)
-	ordinary := patternBytes.holdsAll(text)
-	oneWord, physical := true, pattern.IsAbsolute()
+func (p *bsdPrinter) condition(pattern *Pattern) {
+	text, physical := pattern.Text, path.IsAbs(pattern.Text)
+	if physical {
+		text = pattern.Resolved(p.Resolve)
+	}
+	ordinary, oneWord := patternBytes.holdsAll(text), true
 	if p.Form == Readable || p.Form == Verbatim {
 		oneWord = !ordinary && strings.ContainsAny(text, " \t\"'\\")
 		physical = physical && p.Form == Readable && text != pattern.Resolved(nil)

@@ -79,7 +79,7 @@ func (w linkWalker) walk(dir, rest string, links *int) (string, bool) {
 
 // IsAbsolute reports whether the pattern is resolved, and matched against the
 // physical directory too.
-func (p Pattern) IsAbsolute() bool { return strings.HasPrefix(p.Text, "/") }
+func (p Pattern) IsAbsolute() bool { return path.IsAbs(p.Text) }
 
 // Resolved returns the pattern's text with its leading directories replaced by
 // their physical path. A nil Resolver only tidies them.

@@ -11,13 +11,14 @@ import (
 // The scanner moves through decoded text. What a character means depends on
 // where it stands, so the parser asks for the kind of token it expects.
 type scanner struct {
-	file   string
-	text   string
-	at     int
-	errors ErrorList
+	text      string
+	at        int
+	errors    ErrorList
+	positions *positionCounter
+}
 
-	// The last position handed out, so that counting lines stays linear.
-	counted, lines, columns int
+func newScanner(file, text string) scanner {
+	return scanner{text: text, positions: newPositionCounter(file, text)}
 }
 
 func (s *scanner) rest() string { return s.text[s.at:] }
@@ -82,19 +83,7 @@ func (s *scanner) accept(token string) bool {
 	return found
 }
 
-func (s *scanner) position(offset int) Pos {
-	if offset < s.counted {
-		s.counted, s.lines, s.columns = 0, 0, 0
-	}
-	lines, columns := s.lines, s.columns
-	for _, r := range s.text[s.counted:offset] {
-		if columns++; r == '\n' {
-			lines, columns = lines+1, 0
-		}
-	}
-	s.counted, s.lines, s.columns = offset, lines, columns
-	return Pos{File: s.file, Line: s.lines + 1, Column: s.columns + 1}
-}
+func (s *scanner) position(offset int) Pos { return s.positions.at(offset) }
 
 // fail records an error, and returns false for the caller to pass on.
 func (s *scanner) fail(offset int, message, hint string) bool {

@@ -2,21 +2,34 @@ package translate
 
 import "slices"
 
-// A sink takes what the parser finds, in source order. Nodes come by value,
-// and a branch's Location is valid only during the call, so that a sink which
-// prints at once allocates nothing.
+// A sink takes what the parser finds, in source order. What a pointer leads to
+// is valid only during the call, so that a sink which prints at once neither
+// allocates nor copies.
 type sink interface {
 	// startLine marks the place for the line's comments: before all else on it.
 	startLine()
 	comment(Comment)
-	assign(Assign)
+	assign(*Assign)
 	undef(Undef)
 	directive(Directive)
-	openBlock(Branch)
+	openBlock(*Branch)
 	nextBranch(Branch)
 	openLoop(Loop)
 	close(closer string)
 }
+
+// discard is the sink that keeps nothing.
+type discard struct{}
+
+func (discard) startLine()          {}
+func (discard) comment(Comment)     {}
+func (discard) assign(*Assign)      {}
+func (discard) undef(Undef)         {}
+func (discard) directive(Directive) {}
+func (discard) openBlock(*Branch)   {}
+func (discard) nextBranch(Branch)   {}
+func (discard) openLoop(Loop)       {}
+func (discard) close(string)        {}
 
 // A treeBuilder is the sink that keeps everything.
 type treeBuilder struct {
@@ -48,13 +61,14 @@ func (b *treeBuilder) comment(c Comment) {
 	b.lineIndex++
 }
 
-func (b *treeBuilder) assign(a Assign) { b.add(&a) }
+func (b *treeBuilder) assign(a *Assign) { b.add(new(*a)) }
 
 func (b *treeBuilder) undef(u Undef) { b.add(&u) }
 
 func (b *treeBuilder) directive(d Directive) { b.add(&d) }
 
-func (b *treeBuilder) openBlock(first Branch) {
+func (b *treeBuilder) openBlock(borrowed *Branch) {
+	first := *borrowed
 	first.Location = slices.Clone(first.Location)
 	for i, alternative := range first.Location {
 		first.Location[i] = slices.Clone(alternative)
@@ -84,7 +98,7 @@ func replay(nodes []Node, to sink) {
 			to.startLine()
 			to.comment(*node)
 		case *Assign:
-			to.assign(*node)
+			to.assign(node)
 		case *Undef:
 			to.undef(*node)
 		case *Directive:
@@ -96,7 +110,7 @@ func replay(nodes []Node, to sink) {
 		case *Block:
 			for i, branch := range node.Branches {
 				if i == 0 {
-					to.openBlock(*branch)
+					to.openBlock(branch)
 				} else {
 					to.nextBranch(*branch)
 				}

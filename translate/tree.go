@@ -109,20 +109,20 @@ func (p Pattern) String() string {
 
 func (l Location) String() string {
 	var w lineWriter
-	l.write(&w, " | ", " & ", func(p Pattern) { w.write(p.String()) })
+	l.write(&w, " | ", " & ", func(p *Pattern) { w.write(p.String()) })
 	return string(w.text)
 }
 
-func (l Location) write(w *lineWriter, or, and string, writePattern func(Pattern)) {
+func (l Location) write(w *lineWriter, or, and string, writePattern func(*Pattern)) {
 	for i, alternative := range l {
 		if i > 0 {
 			w.write(or)
 		}
-		for j, pattern := range alternative {
+		for j := range alternative {
 			if j > 0 {
 				w.write(and)
 			}
-			writePattern(pattern)
+			writePattern(&alternative[j])
 		}
 	}
 }

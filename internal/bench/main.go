@@ -33,6 +33,7 @@ var parts = []part{
 	{"make", (*bench).singleMakes},
 	{"recursive", (*bench).recursiveBuild},
 	{"translate", (*bench).translation},
+	{"limits", (*bench).limits},
 	{"affected", (*bench).affectedPorts},
 	{"daemon", (*bench).daemonCosts},
 }

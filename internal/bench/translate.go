@@ -11,7 +11,7 @@ func (b *bench) translation() {
 		source := write(fmt.Sprintf("%s/translate%d.conf", b.scratch, blocks), config("/usr/ports", blocks))
 		withAwk := b.bsda2 != "" && blocks <= 30000
 		var ours, theirs []time.Duration
-		for range 9 {
+		for range 31 {
 			ours = append(ours, timed(func() { check(b.command(b.scratch, b.program, "translate", source).Run()) }))
 			if withAwk {
 				theirs = append(theirs, timed(func() { check(b.command(b.scratch, b.awk, "-f", b.bsda2+"/buildflags.awk", source).Run()) }))

@@ -86,17 +86,25 @@ func IsMissing(err error) bool {
 // comes with as much of the tree as could be read.
 func Parse(files []File) ([]translate.Node, error) {
 	var nodes []translate.Node
+	err := allErrors(files, func(name, src string) error {
+		parsed, err := translate.Parse(name, src)
+		nodes = append(nodes, parsed...)
+		return err
+	})
+	return nodes, err
+}
+
+// allErrors reads every file, and joins their errors into one list.
+func allErrors(files []File, read func(name, src string) error) error {
 	var all translate.ErrorList
 	for _, file := range files {
-		parsed, err := translate.Parse(file.Path, file.Data)
-		nodes = append(nodes, parsed...)
-		list, _ := errors.AsType[translate.ErrorList](err)
+		list, _ := errors.AsType[translate.ErrorList](read(file.Path, file.Data))
 		all = append(all, list...)
 	}
 	if all != nil {
-		return nodes, all
+		return all
 	}
-	return nodes, nil
+	return nil
 }
 
 // Translate parses and prints files.
@@ -113,6 +121,9 @@ func Translate(files []File, options translate.Options) ([]byte, error) {
 func convert(files []File, options translate.Options) ([]byte, error) {
 	if len(files) == 1 {
 		return translate.Convert(files[0].Path, files[0].Data, options)
+	}
+	if err := allErrors(files, translate.Check); err != nil { // A refusal need not wait for the tree.
+		return nil, err
 	}
 	nodes, err := Parse(files)
 	if err != nil {
