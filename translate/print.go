@@ -1,6 +1,10 @@
 package translate
 
-import "strings"
+import (
+	"strings"
+
+	"buildflagsd/internal/prefault"
+)
 
 // A Form is a way to write a tree for BSD make.
 type Form int
@@ -54,7 +58,7 @@ func Convert(name, src string, options Options) ([]byte, error) {
 		}
 		return Print(nodes, options)
 	}
-	p := bsdPrinter{Options: options, lineWriter: lineWriter{make([]byte, 0, 2*len(src))}}
+	p := bsdPrinter{Options: options, lineWriter: lineWriter{prefault.Buffer(2 * len(src))}}
 	if err := parse(name, src, &p); err != nil {
 		return nil, err
 	}
@@ -64,17 +68,13 @@ func Convert(name, src string, options Options) ([]byte, error) {
 // A lineWriter collects make text.
 type lineWriter struct{ text []byte }
 
-func (w *lineWriter) write(parts ...string) {
-	text := w.text
-	for _, part := range parts {
-		text = append(text, part...)
-	}
-	w.text = text
-}
+func (w *lineWriter) write(text string) { w.text = append(w.text, text...) }
 
 func (w *lineWriter) line(parts ...string) {
-	w.write(parts...)
-	w.text = append(w.text, '\n')
+	for _, part := range parts {
+		w.write(part)
+	}
+	w.write("\n")
 }
 
 // forMake keeps a final backslash from making the next line a comment too.

@@ -50,14 +50,15 @@ func (p *bsdPrinter) assign(a *Assign) {
 	} else if a.layout != nil {
 		value = a.layout.folded
 	}
-	before, after := "", ""
+	p.write(a.Name)
 	if strings.HasSuffix(a.Name, "+") {
-		before = " " // Or WITH_C++ would append to WITH_C+.
+		p.write(" ") // Or WITH_C++ would append to WITH_C+.
 	}
+	p.write(a.Operator)
 	if a.Style != Compact && p.Form != Fast && value != "" {
-		after = " "
+		p.write(" ")
 	}
-	p.line(a.Name, before, a.Operator, after, value)
+	p.line(value)
 }
 
 // patternBytes need no care in a condition.
@@ -76,18 +77,27 @@ func (p *bsdPrinter) condition(pattern *Pattern) {
 	if !ordinary {
 		text = modifierPattern(text)
 	}
-	match := ":M"
-	if oneWord {
-		match = ":tW:M"
-	}
 	if pattern.Negated {
 		p.write("!")
 	}
 	if physical {
-		p.write("(${.CURDIR", match, text, "} || ${.CURDIR:tA", match, text, "})")
+		p.write("(")
+		p.match("${.CURDIR", text, oneWord)
+		p.match(" || ${.CURDIR:tA", text, oneWord)
+		p.write(")")
 	} else {
-		p.write("${.CURDIR", match, text, "}")
+		p.match("${.CURDIR", text, oneWord)
 	}
+}
+
+func (p *bsdPrinter) match(opening, pattern string, oneWord bool) {
+	p.write(opening)
+	if oneWord {
+		p.write(":tW")
+	}
+	p.write(":M")
+	p.write(pattern)
+	p.write("}")
 }
 
 // :M counts parentheses and has no escape for them, so each of these has a

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"runtime/debug"
+
 	"buildflagsd/internal/settings"
 	"buildflagsd/internal/source"
 	"buildflagsd/translate"
@@ -40,6 +42,8 @@ func runTranslate(in *invocation) error {
 	case *exact:
 		options.Form = translate.Exact
 	}
+	// The source and its translation stay in use to the end, so an early collection frees nothing.
+	debug.SetGCPercent(200)
 	files, err := filesToTranslate(in)
 	if err != nil {
 		return err
