@@ -9,17 +9,26 @@ import (
 	"strings"
 
 	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/source"
+	"buildflagsd/translate"
 )
 
+// never is a condition that no make finds true.
+const never = "0"
+
 // applies returns the condition that make asks for this source, and finds the symlinks as they were.
-func applies(sourcePath string, t *translation) string {
-	condition := asksFor(sourcePath)
+func (c *Cache) applies(t *translation) string {
+	condition := asksFor(c.spelled)
 	for _, path := range anchors(t) {
 		physical, err := filepath.EvalSymlinks(path)
 		if err != nil {
 			physical = path // As :tA does.
 		}
 		condition += fmt.Sprintf(` && "%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physical))
+	}
+	// A link may have moved since the translation read through it.
+	if t.snapshot.Err == nil && !t.holdsFor(source.Take(c.config.Source), translate.ResolveIn("/")) {
+		return never
 	}
 	return condition
 }

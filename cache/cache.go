@@ -100,7 +100,7 @@ type Report struct {
 	// Files has the cache, and then each output.
 	Files []Outcome
 	// Again, unless zero, is when another refresh will spare make some work:
-	// a source was too young for its time to be trusted.
+	// a source was too young for its time to be trusted, or changed meanwhile.
 	Again time.Duration
 }
 
@@ -169,9 +169,12 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		}
 		published = true
 	}
-	applies, complaint := applies(c.spelled, t), complaint(t.err, text != nil && !c.config.FailOnError)
+	applies, complaint := c.applies(t), complaint(t.err, text != nil && !c.config.FailOnError)
 	if again, err = c.writeState(t, applies, complaint); err == nil {
 		err = c.renewLease(applies, complaint)
+	}
+	if applies == never {
+		again = clockTick
 	}
 	return published, again, err
 }

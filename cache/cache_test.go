@@ -229,3 +229,45 @@ func TestTimesAreTrustedOnlyOnceTheyCannotRecur(t *testing.T) {
 		kit.Equal(t, age.String(), fmt.Sprint(f.always, f.mtime, len(f.shell)), want)
 	}
 }
+
+func TestALinkRepointedDuringARefreshIsNotVouchedFor(t *testing.T) {
+	for name, linked := range map[string]func(config Config) (link, target string){
+		"location": func(config Config) (string, string) {
+			dir := filepath.Dir(config.Source)
+			kit.Link(t, kit.Mkdir(t, dir+"/old"), dir+"/tree")
+			kit.Write(t, config.Source, dir+"/tree/* {A=1}\n")
+			return dir + "/tree", kit.Mkdir(t, dir+"/new")
+		},
+		"source": func(config Config) (string, string) {
+			kit.Link(t, kit.Write(t, config.Source+".1", "A=1\n"), config.Source)
+			return config.Source, kit.Write(t, config.Source+".2", "A=22\n")
+		},
+	} {
+		config := scratch(t, "")
+		link, target := linked(config)
+		for _, path := range []string{config.Source, target} {
+			kit.Check(t, os.Chtimes(path, time.Time{}, time.Unix(1e9, 0)))
+		}
+		c := New(config)
+		kit.Check(t, c.Claim(time.Minute))
+		defer c.Release()
+		vouches := func(suffix string) bool {
+			text := fmt.Sprintf(".BFD.conf=%s\n.BFD.by=test\n.include %q\n", config.Source, config.Path+suffix)
+			return kit.Values(t, kit.BSDMake(t), kit.Write(t, config.Path+".ask", text), "/", ".BFD.fresh")[".BFD.fresh"] == "yes"
+		}
+		c.write = func(path string, data []byte) error {
+			if path == config.Path {
+				kit.Link(t, target, link)
+			}
+			return atomicfile.Write(path, data)
+		}
+		report := c.Refresh(t.Context())
+		kit.Check(t, report.Err())
+		kit.Equal(t, name+": state and lease", [2]bool{vouches(stateSuffix), vouches(leaseSuffix)}, [2]bool{})
+		kit.Equal(t, name+": asks for another look", report.Again > 0, true)
+
+		c.write = atomicfile.Write
+		kit.Eventually(t, "a refresh that vouches", func() bool { return c.Refresh(t.Context()).Again == 0 })
+		kit.Equal(t, name+": state and lease, later", [2]bool{vouches(stateSuffix), vouches(leaseSuffix)}, [2]bool{true, true})
+	}
+}

@@ -45,7 +45,7 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 	}
 	f.requireSame(source.StatOf(c.config.Path))
 	if t.snapshot.Err != nil {
-		f.always = append(f.always, "0") // A chmod mends that, and changes no time that make can see.
+		f.always = append(f.always, never) // A chmod mends that, and changes no time that make can see.
 	}
 	if f.young {
 		again = time.Until(t.snapshot.Taken.Add(-clockTick).Truncate(time.Second).Add(time.Second + 2*clockTick))
@@ -104,10 +104,10 @@ func (f *freshness) distrustIfYoung(stat source.Stat, read time.Time) {
 		f.always = append(f.always, fmt.Sprintf("${%%s:L:localtime} < %d", modified.Unix()-1))
 	case modified.Before(read) && modified.Nanosecond() >= int(time.Microsecond):
 		// Fractions of a second settle it, if this test(1) can see them.
-		f.young, f.mtime = true, append(f.mtime, "0")
+		f.young, f.mtime = true, append(f.mtime, never)
 		f.shell = append(f.shell, fmt.Sprintf("[ %s -nt %s ]", f.stamp(modified), f.stamp(modified.Add(-time.Microsecond))))
 	default:
-		f.young, f.always = true, append(f.always, "0")
+		f.young, f.always = true, append(f.always, never)
 	}
 }
 
