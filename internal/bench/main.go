@@ -124,8 +124,17 @@ func timed(f func()) time.Duration {
 	return time.Since(start)
 }
 
-func median(times []time.Duration) time.Duration {
-	return slices.Sorted(slices.Values(times))[len(times)/2]
+func median[T cmp.Ordered](values []T) T {
+	return slices.Sorted(slices.Values(values))[len(values)/2]
+}
+
+// ratio compares times round by round, so that a drift in the machine's speed cancels out.
+func ratio(times, others []time.Duration) float64 {
+	ratios := make([]float64, len(times))
+	for i := range times {
+		ratios[i] = float64(times[i]) / float64(others[i])
+	}
+	return median(ratios)
 }
 
 func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }

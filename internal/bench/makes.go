@@ -17,7 +17,8 @@ type contender struct {
 }
 
 // contenders lays out a config of that many blocks. The floor comes first, and
-// sets what the others must find for the port in the middle.
+// sets what the others must find for the port in the middle. The baseline comes
+// next, and then its twin, whose distance from it shows the noise.
 func (b *bench) contenders(dir string, blocks int) []*contender {
 	source := write(dir+"/etc/buildflags.conf", config(dir+"/ports", blocks))
 	past := time.Now().Add(-time.Hour)
@@ -32,13 +33,15 @@ func (b *bench) contenders(dir string, blocks int) []*contender {
 	watched, unwatched := dir+"/watched/flags.mk", dir+"/unwatched/flags.mk"
 	b.startDaemon(source, watched)
 	plain := write(dir+"/plain.mk", b.run(dir, b.program, "translate", source)+"\n")
+	baseline := fmt.Sprintf("X!= test %q -nt %q; echo\n.include %[1]q", plain, source)
 	all := []*contender{
 		file("floor", fmt.Sprintf("A=%d", blocks/2)),
+		file("baseline", baseline),
+		file("baseline again", baseline),
 		ours("ours, daemon", watched, ""),
 		ours("ours, no daemon", unwatched, ""),
 		ours("ours, VERIFY=always", watched, "BUILDFLAGS_VERIFY=always\n"),
 		ours("ours, VERIFY=never", unwatched, "BUILDFLAGS_VERIFY=never\n"),
-		file("baseline", fmt.Sprintf("X!= test %q -nt %q; echo\n.include %[1]q", plain, source)),
 	}
 	if b.bsda2 != "" {
 		theirs, err := os.ReadFile(b.bsda2 + "/buildflags.mk")
@@ -56,9 +59,9 @@ func race(all []*contender, rounds int, run func(*contender)) {
 			all[i].times = append(all[i].times, timed(func() { run(all[i]) }))
 		}
 	}
-	floor := median(all[0].times)
+	floor, baseline := all[0].times, all[1].times
 	for _, c := range all {
-		fmt.Printf("  %-22s %9.2f ms  %5.2f x floor\n", c.name, milliseconds(median(c.times)), float64(median(c.times))/float64(floor))
+		fmt.Printf("  %-22s %9.2f ms  %5.2f x floor  %5.3f x baseline\n", c.name, milliseconds(median(c.times)), ratio(c.times, floor), ratio(c.times, baseline))
 	}
 }
 

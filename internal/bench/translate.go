@@ -19,7 +19,7 @@ func (b *bench) translation() {
 		}
 		fmt.Printf("  %6d blocks %8.1f ms  %.2f µs a block", blocks, milliseconds(median(ours)), 1000*milliseconds(median(ours))/float64(blocks))
 		if withAwk {
-			fmt.Printf("  %.3f x awk (%.0f ms)", float64(median(ours))/float64(median(theirs)), milliseconds(median(theirs)))
+			fmt.Printf("  %.3f x awk (%.0f ms)", ratio(ours, theirs), milliseconds(median(theirs)))
 		}
 		fmt.Println()
 	}
