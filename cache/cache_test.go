@@ -194,7 +194,7 @@ func TestAnEditedSourceIsStaleWheneverItIsAway(t *testing.T) {
 	var f freshness
 	f.cachePath = kit.Mkdir(t, filepath.Dir(config.Path)) + "/flags.mk"
 	recorded := source.StatOf(config.Source)
-	f.requireSame(recorded, sameSource)
+	f.requireSame(recorded)
 	kit.Check(t, writeStamps(f.cachePath, f.stamps))
 	isFresh := func(leaves, returns int) bool {
 		script := fmt.Sprintf(`n=0; test() { n=$((n+1)); [ $n != %d ] || mv "$f" "$f~"; [ $n != %d ] || mv "$f~" "$f"; command test "$@"; }; `, leaves, returns)

@@ -2,7 +2,6 @@ package cache
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -20,7 +19,7 @@ const stateTemplate = `# buildflagsd format 1: how make tells whether the cache 
 .BFD.fresh=yes
 .endif
 .elif ${.BFD.by} == "test"
-.BFD.fresh!=%s && echo yes || echo
+.BFD.fresh!=%s
 .endif
 .endif
 %s`
@@ -41,10 +40,10 @@ type freshness struct {
 func (c *Cache) writeState(t *translation, applies, complaint string) (again time.Duration, err error) {
 	f := freshness{cachePath: c.config.Path, always: []string{applies}}
 	for _, stat := range t.snapshot.Stats {
-		f.requireSame(stat, sameSource)
+		f.requireSame(stat)
 		f.distrustIfYoung(stat, t.snapshot.Taken)
 	}
-	f.requireSame(source.StatOf(c.config.Path), sameCache)
+	f.requireSame(source.StatOf(c.config.Path))
 	if t.snapshot.Err != nil {
 		f.always = append(f.always, never) // A chmod mends that, and changes no time that make can see.
 	}
@@ -67,27 +66,16 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 }
 
 func (f *freshness) text(complaint string) []byte {
-	command := cmp.Or(strings.Join(f.shell, " && "), "true")
+	command := strings.Join(f.shell, " && ")
 	if len(command) > 64<<10 {
 		command = "false" // Too long for sh -c; the slow path is right too.
 	}
 	always, mtime := strings.Join(f.always, " && "), strings.Join(append(f.mtime, "1"), " && ")
-	return fmt.Appendf(nil, stateTemplate, always, mtime, command, complaint)
+	return fmt.Appendf(nil, stateTemplate, always, mtime, strings.TrimPrefix(command+" && echo yes || echo", " && "), complaint)
 }
 
-// These compare a file, $f, with its stamp, $s. In some shells a missing file
-// is neither newer nor older.
-const (
-	sameTime = `test ! "$$f" -nt "$$s" && test ! "$$f" -ot "$$s"`
-	// A missing cache shows when make fails to read it.
-	sameCache = sameTime + ` && test -e "$$s"`
-	// An editor may rename a source away between two looks. One absence cannot
-	// cover both comparisons and miss the look between them.
-	sameSource = sameTime + ` && test -e "$$f" && ` + sameTime + ` && test -e "$$s"`
-)
-
 // requireSame asks for equal times, so that an older file put back counts as changed.
-func (f *freshness) requireSame(stat source.Stat, shellTest string) {
+func (f *freshness) requireSame(stat source.Stat) {
 	if !stat.Exists() {
 		f.always = append(f.always, "!exists("+maketext.Literal(stat.Path)+")")
 		return
@@ -97,7 +85,11 @@ func (f *freshness) requireSame(stat source.Stat, shellTest string) {
 	if seconds == 0 { // Which is also what a missing file gives.
 		f.mtime = append(f.mtime, "exists("+maketext.Literal(stat.Path)+")")
 	}
-	f.shell = append(f.shell, fmt.Sprintf("f=%s s=%s && %s", shellWord(stat.Path), f.stamp(stat.Modified), shellTest))
+	// In some shells a missing file is neither newer nor older, and an editor may
+	// rename it away between two looks. One absence cannot cover both
+	// comparisons and miss the look between them.
+	const equal = `test ! "$$f" -nt "$$s" && test ! "$$f" -ot "$$s"`
+	f.shell = append(f.shell, fmt.Sprintf(`f=%s s=%s && %s && test -e "$$f" && %[3]s && test -e "$$s"`, shellWord(stat.Path), f.stamp(stat.Modified), equal))
 }
 
 // distrustIfYoung fails each test that could not see another edit, because

@@ -244,3 +244,17 @@ func TestOddPathsStayText(t *testing.T) {
 		kit.Equal(s, "a path was run", kit.Exists(s.dir+"/hit"), false)
 	})
 }
+
+func TestADeletedCacheIsNotCalledTheLastGoodSettings(t *testing.T) {
+	eachMake(t, func(s *site) {
+		s.ready("A=1\n")
+		s.edit("}\n")
+		s.age(time.Minute, s.source)
+		kit.Equal(s, "exit code of -once", kit.Run(s.command("-once")).Code, 1)
+		kit.Check(s, os.Remove(s.cache))
+		result := kit.Run(s.make())
+		kit.Equal(s, "exit code", result.Code, 1)
+		kit.Contains(s, result.Stderr, "buildflags.conf:1:1")
+		kit.Equal(s, "a word of last good settings in "+result.Stderr, strings.Contains(result.Stderr, "last good"), false)
+	})
+}
