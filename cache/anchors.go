@@ -27,7 +27,7 @@ func (c *Cache) applies(t *translation) string {
 		condition += fmt.Sprintf(` && "%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physical))
 	}
 	// A link may have moved since the translation read through it.
-	if t.snapshot.Err == nil && !t.holdsFor(source.Take(c.config.Source), translate.ResolveIn("/")) {
+	if t.snapshot.Err == nil && !t.holdsFor(source.Take(c.main.source), translate.ResolveIn(c.main.root)) {
 		return never
 	}
 	return condition

@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"path"
 	"slices"
 	"strings"
 
@@ -65,11 +64,9 @@ func (p *bsdPrinter) assign(a *Assign) {
 var patternBytes = alphanumericsAnd("/.-+*?")
 
 func (p *bsdPrinter) condition(pattern *Pattern) {
-	text, physical := pattern.Text, path.IsAbs(pattern.Text)
-	if physical {
-		text = pattern.Resolved(p.Resolve)
-	}
-	ordinary, oneWord := patternBytes.holdsAll(text), true
+	text := pattern.Resolved(p.Resolve)
+	ordinary := patternBytes.holdsAll(text)
+	oneWord, physical := true, pattern.IsAbsolute()
 	if p.Form == Readable || p.Form == Verbatim {
 		oneWord = !ordinary && strings.ContainsAny(text, " \t\"'\\")
 		physical = physical && p.Form == Readable && text != pattern.Resolved(nil)

@@ -115,7 +115,7 @@ func parsed(files []source.File, err error) ([]translate.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	return source.Parse(files)
+	return source.ParseValid(files)
 }
 
 func printText(text []byte) error {

@@ -41,7 +41,7 @@ func runSetup(in *invocation) error {
 		return err
 	}
 	snapshot := source.Take(s.Cache.Source)
-	if _, err := source.Parse(snapshot.Files); err != nil || snapshot.Err != nil {
+	if err := source.Check(snapshot.Files); err != nil || snapshot.Err != nil {
 		return errors.Join(snapshot.Err, err, errors.New("nothing was set up; mend the source first"))
 	}
 	if loaderPath == "" {

@@ -58,7 +58,7 @@ func (w *writer) result() ([]byte, error) {
 	if w.errors != nil {
 		return text, w.errors
 	}
-	if _, err := translate.Parse("the result", w.text.String()); err != nil {
+	if err := translate.Check("the result", w.text.String()); err != nil {
 		return text, fmt.Errorf("%s needs mending by hand:\n%w", w.name, err)
 	}
 	return text, nil
@@ -66,8 +66,7 @@ func (w *writer) result() ([]byte, error) {
 
 // faultIn returns why text is no statement of ours, or nil.
 func faultIn(text string) *translate.Error {
-	_, err := translate.Parse("", text)
-	if list, ok := errors.AsType[translate.ErrorList](err); ok {
+	if list, ok := errors.AsType[translate.ErrorList](translate.Check("", text)); ok {
 		return list[0]
 	}
 	return nil

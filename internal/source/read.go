@@ -94,6 +94,18 @@ func Parse(files []File) ([]translate.Node, error) {
 	return nodes, err
 }
 
+// Check returns the error that Parse would, and builds no tree.
+func Check(files []File) error { return allErrors(files, translate.Check) }
+
+// ParseValid is Parse for a caller with no use for part of a tree, whose
+// refusal then need not wait for one.
+func ParseValid(files []File) ([]translate.Node, error) {
+	if err := Check(files); err != nil {
+		return nil, err
+	}
+	return Parse(files)
+}
+
 // allErrors reads every file, and joins their errors into one list.
 func allErrors(files []File, read func(name, src string) error) error {
 	var all translate.ErrorList
@@ -122,10 +134,7 @@ func convert(files []File, options translate.Options) ([]byte, error) {
 	if len(files) == 1 {
 		return translate.Convert(files[0].Path, files[0].Data, options)
 	}
-	if err := allErrors(files, translate.Check); err != nil { // A refusal need not wait for the tree.
-		return nil, err
-	}
-	nodes, err := Parse(files)
+	nodes, err := ParseValid(files)
 	if err != nil {
 		return nil, err
 	}
