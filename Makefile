@@ -35,7 +35,7 @@ lint:
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" $(GO) run ./internal/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" $(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:
 	rm -rf build dist

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/maketext"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
 

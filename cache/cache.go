@@ -16,9 +16,9 @@ import (
 	"strings"
 	"time"
 
-	"buildflagsd/internal/atomicfile"
-	"buildflagsd/internal/filelock"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/host/source"
 )
 
 // The files beside the cache have its name and one of these suffixes.

@@ -10,9 +10,9 @@ import (
 	"testing"
 	"time"
 
-	"buildflagsd/internal/atomicfile"
-	"buildflagsd/internal/source"
-	kit "buildflagsd/internal/testkit"
+	"buildflagsd/internal/base/atomicfile"
+	kit "buildflagsd/internal/dev/testkit"
+	"buildflagsd/internal/host/source"
 )
 
 func scratch(t *testing.T, text string) Config {

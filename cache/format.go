@@ -7,7 +7,7 @@ import (
 	"os"
 	"strconv"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"time"
 
-	"buildflagsd/internal/atomicfile"
-	"buildflagsd/internal/filelock"
+	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/filelock"
 )
 
 // The lower bound ends a lease when the clock is set back.

@@ -4,7 +4,7 @@ import (
 	_ "embed"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 var (

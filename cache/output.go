@@ -7,7 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"buildflagsd/internal/atomicfile"
+	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/translate"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // These are multiples of Config.Settle.

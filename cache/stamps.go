@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // A stamp is an empty file that bears a recorded time, for test(1) to compare

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"buildflagsd/internal/maketext"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/source"
 )
 
 // The state file is make text that sets .BFD.fresh while the sources are as

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"slices"
 
-	"buildflagsd/internal/filelock"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/host/source"
 )
 
 // A State is how a file stands to its source.

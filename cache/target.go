@@ -3,7 +3,7 @@ package cache
 import (
 	"errors"
 
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
 

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/filelock"
+	"buildflagsd/internal/base/filelock"
 )
 
 // Settings are what SIGHUP can change.

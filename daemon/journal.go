@@ -4,7 +4,7 @@ import (
 	"log/slog"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // A journal logs each change once, and each error once for as long as it lasts.

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // A manager keeps the service manager informed, if there is one.

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // A plan says which directories to watch, and which of their events matter.

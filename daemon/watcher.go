@@ -11,7 +11,7 @@ import (
 	"github.com/fsnotify/fsnotify"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
 )
 
 // A watcher turns file system events into at most one pending wake-up.

@@ -5,8 +5,8 @@ import (
 	"hash/crc32"
 	"strconv"
 
-	"buildflagsd/internal/lazy"
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 )
 
 // A Dialect is a make to print for.

@@ -3,8 +3,8 @@ package translate
 import (
 	"strings"
 
-	"buildflagsd/internal/lazy"
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 )
 
 // branchCondition returns "" for an .else.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // Neither make can match a pattern against a path with spaces, but both can

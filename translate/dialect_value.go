@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/lazy"
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 )
 
 var suffixSubstitution = lazy.Regexp(`^:\.\w+=[\w.]*$`)

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "buildflagsd/internal/testkit"
+	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/translate"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // Make skips a false block far faster than it evaluates a condition. So a run

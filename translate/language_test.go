@@ -11,7 +11,7 @@ import (
 
 	"github.com/BurntSushi/toml"
 
-	kit "buildflagsd/internal/testkit"
+	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/translate"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	kit "buildflagsd/internal/testkit"
+	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/translate"
 )
 

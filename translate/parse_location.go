@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/lazy"
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 )
 
 // startsLocation decides whether the name just scanned is a pattern, not a knob.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // maxNesting limits blocks, conditions and loops together.

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	kit "buildflagsd/internal/testkit"
+	kit "buildflagsd/internal/dev/testkit"
 )
 
 func TestPositionsInAnyOrderEqualThoseCountedFromTheStart(t *testing.T) {

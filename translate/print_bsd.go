@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // A bsdPrinter is the sink that writes for BSD make.

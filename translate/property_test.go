@@ -7,8 +7,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"buildflagsd/internal/confgen"
-	kit "buildflagsd/internal/testkit"
+	"buildflagsd/internal/dev/confgen"
+	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/translate"
 )
 

@@ -5,7 +5,7 @@ import (
 	"path"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // maxLinks ends the resolving of a symlink that loops.

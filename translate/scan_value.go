@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // A textKind says where a stretch of make text ends.

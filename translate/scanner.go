@@ -5,7 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"buildflagsd/internal/maketext"
+	"buildflagsd/internal/base/maketext"
 )
 
 // The scanner moves through decoded text. What a character means depends on

@@ -10,9 +10,9 @@ import (
 	"golang.org/x/term"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/affected"
-	"buildflagsd/internal/ports"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/advice/affected"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/source"
 )
 
 var affectedCommand = command{

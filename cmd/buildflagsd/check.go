@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/lint"
-	"buildflagsd/internal/ports"
-	"buildflagsd/internal/settings"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/advice/lint"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
 )
 

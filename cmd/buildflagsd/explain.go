@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/explain"
-	"buildflagsd/internal/ports"
-	"buildflagsd/internal/settings"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/advice/explain"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
 )
 
 var explainCommand = command{

@@ -3,8 +3,8 @@ package main
 import (
 	"errors"
 
-	"buildflagsd/internal/importer"
-	"buildflagsd/internal/ports"
+	"buildflagsd/internal/advice/importer"
+	"buildflagsd/internal/host/ports"
 )
 
 var importCommand = command{

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"buildflagsd/internal/settings"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	kit "buildflagsd/internal/testkit"
+	kit "buildflagsd/internal/dev/testkit"
 )
 
 func TestMain(m *testing.M) {

@@ -4,7 +4,7 @@ import (
 	"os"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/settings"
+	"buildflagsd/internal/service/settings"
 )
 
 var mkCommand = command{

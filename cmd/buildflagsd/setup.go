@@ -6,9 +6,9 @@ import (
 	"fmt"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/settings"
-	"buildflagsd/internal/setup"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
+	"buildflagsd/internal/service/setup"
 )
 
 var setupCommand = command{

@@ -3,8 +3,8 @@ package main
 import (
 	"runtime/debug"
 
-	"buildflagsd/internal/settings"
-	"buildflagsd/internal/source"
+	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
 )
 

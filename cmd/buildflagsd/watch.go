@@ -8,8 +8,8 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
-	"buildflagsd/internal/detach"
-	"buildflagsd/internal/settings"
+	"buildflagsd/internal/service/detach"
+	"buildflagsd/internal/service/settings"
 )
 
 var watchCommand = command{

@@ -13,7 +13,7 @@ USE_RC_SUBR=	buildflagsd
 
 GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
 GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
-		-X buildflagsd/internal/settings.prefix=${PREFIX}"
+		-X buildflagsd/internal/service/settings.prefix=${PREFIX}"
 
 post-install:
 	@${MKDIR} ${STAGEDIR}${DATADIR}

@@ -1,0 +1,204 @@
+package affected
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/translate"
+)
+
+// A directory is a port as make sees it.
+type directory struct{ reported, physical string }
+
+// A verdict is whether a location matches. Only make can tell for one with a variable.
+type verdict int
+
+const (
+	no verdict = iota
+	maybe
+	yes
+)
+
+type term struct {
+	glob                       maketext.Glob
+	negated, absolute, dynamic bool
+}
+
+func (t term) in(dir directory) verdict {
+	v := no
+	if t.glob.Match(dir.reported) || t.absolute && dir.physical != dir.reported && t.glob.Match(dir.physical) {
+		if v = yes; t.dynamic {
+			v = maybe
+		}
+	}
+	if t.negated {
+		return yes - v
+	}
+	return v
+}
+
+// A selector is a location, and those that make reaches if it matches or not.
+type selector struct {
+	id                int
+	branch            *translate.Branch
+	alternatives      [][]term
+	inside, otherwise []selector
+}
+
+func (s *selector) in(dir directory) verdict {
+	best := no
+	for _, alternative := range s.alternatives {
+		all := yes
+		for _, t := range alternative {
+			all = min(all, t.in(dir))
+		}
+		best = max(best, all)
+	}
+	return best
+}
+
+// A pruner cuts a config down to what one directory reads of it.
+type pruner struct {
+	nodes     []translate.Node
+	resolve   translate.Resolver
+	selectors []selector
+	count     int
+	moves     bool                // The config assigns .CURDIR.
+	residues  map[string]*residue // By the blocks that match.
+}
+
+// A residue is make text without the locations that are decided.
+type residue struct {
+	text               string
+	dependsOnDirectory bool
+}
+
+func newPruner(nodes []translate.Node, resolve translate.Resolver) *pruner {
+	p := &pruner{nodes: nodes, resolve: resolve, residues: map[string]*residue{}}
+	for node := range translate.Walk(nodes) {
+		a, ok := node.(*translate.Assign)
+		p.moves = p.moves || ok && a.Name == ".CURDIR"
+	}
+	p.selectors = p.compile(nodes)
+	return p
+}
+
+func (p *pruner) compile(nodes []translate.Node) []selector {
+	var selectors []selector
+	for _, node := range nodes {
+		switch node := node.(type) {
+		case *translate.Loop:
+			selectors = append(selectors, p.compile(node.Body)...)
+		case *translate.Block:
+			p.count++
+			s := selector{id: p.count, branch: node.Branches[0], inside: p.compile(node.Branches[0].Body)}
+			for _, branch := range node.Branches[1:] {
+				s.otherwise = append(s.otherwise, p.compile(branch.Body)...)
+			}
+			if s.alternatives = p.terms(s.branch.Location); s.alternatives == nil {
+				s.alternatives = [][]term{{undecidable}}
+			}
+			selectors = append(selectors, s)
+		}
+	}
+	return selectors
+}
+
+var undecidable = term{glob: maketext.Glob{{Star: true}}, dynamic: true}
+
+func (p *pruner) terms(location translate.Location) [][]term {
+	var alternatives [][]term
+	for _, patterns := range location {
+		var terms []term
+		for _, pattern := range patterns {
+			glob, err := maketext.ParseGlob(pattern.Resolved(p.resolve))
+			t := term{glob: glob, negated: pattern.Negated, absolute: pattern.IsAbsolute(), dynamic: maketext.HasExpression(pattern.Text)}
+			if err != nil || p.moves {
+				t = undecidable
+			}
+			terms = append(terms, t)
+		}
+		alternatives = append(alternatives, terms)
+	}
+	return alternatives
+}
+
+// visit calls found for each reachable location that does or may match.
+func visit(selectors []selector, dir directory, found func(*selector, verdict)) {
+	for i := range selectors {
+		s := &selectors[i]
+		v := s.in(dir)
+		if v != no {
+			found(s, v)
+			visit(s.inside, dir, found)
+		}
+		if v != yes && s.otherwise != nil {
+			visit(s.otherwise, dir, found)
+		}
+	}
+}
+
+func (p *pruner) residueFor(dir directory) *residue {
+	var key []byte
+	visit(p.selectors, dir, func(s *selector, v verdict) { key = append(strconv.AppendInt(key, int64(s.id), 10), 'a'+byte(v)) })
+	if p.residues[string(key)] == nil {
+		verdicts := map[*translate.Branch]verdict{}
+		visit(p.selectors, dir, func(s *selector, v verdict) { verdicts[s.branch] = v })
+		text := string(realmake.Text(prune(p.nodes, verdicts), p.resolve))
+		p.residues[string(key)] = &residue{text: text, dependsOnDirectory: dependsOnDirectory(text)}
+	}
+	return p.residues[string(key)]
+}
+
+// directivesVariable stands for directives that act without setting a variable.
+const directivesVariable = ".DIRECTIVES"
+
+func prune(nodes []translate.Node, verdicts map[*translate.Branch]verdict) []translate.Node {
+	var kept []translate.Node
+	for _, node := range nodes {
+		switch node := node.(type) {
+		case *translate.Loop:
+			if body := prune(node.Body, verdicts); body != nil {
+				kept = append(kept, &translate.Loop{Args: node.Args, Body: body})
+			}
+		case *translate.Block:
+			kept = append(kept, pruneBlock(node.Branches, verdicts)...)
+		case *translate.Directive:
+			if strings.HasSuffix(node.Name, ":") || strings.Contains(node.Name, "export") {
+				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.String()})
+			}
+			kept = append(kept, node)
+		case *translate.Assign:
+			if node.Name[0] == '.' { // Such as .MAKEFLAGS, which also describes make's own run.
+				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.Name + node.Operator + node.Value})
+			}
+			kept = append(kept, node)
+		case *translate.Undef:
+			kept = append(kept, node)
+		}
+	}
+	return kept
+}
+
+func pruneBlock(branches []*translate.Branch, verdicts map[*translate.Branch]verdict) []translate.Node {
+	first := branches[0]
+	switch v := verdicts[first]; {
+	case v == yes:
+		return prune(first.Body, verdicts)
+	case v == no && len(branches) == 1:
+		return nil
+	case v == no:
+		first = &translate.Branch{Directive: &translate.Directive{Name: "if", Args: "0"}}
+	}
+	block := &translate.Block{}
+	for _, branch := range append([]*translate.Branch{first}, branches[1:]...) {
+		block.Branches = append(block.Branches, &translate.Branch{Location: branch.Location, Directive: branch.Directive, Body: prune(branch.Body, verdicts)})
+	}
+	if !slices.ContainsFunc(block.Branches, func(branch *translate.Branch) bool { return branch.Body != nil }) {
+		return nil
+	}
+	return []translate.Node{block}
+}

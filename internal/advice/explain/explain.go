@@ -1,0 +1,112 @@
+// Package explain tells why a directory gets its settings. Make does the
+// evaluating, and leaves a trace on its way.
+package explain
+
+import (
+	"maps"
+	"slices"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/translate"
+)
+
+// A Report holds the variables of one directory.
+type Report struct {
+	Directory string     `json:"directory"`
+	Variables []Variable `json:"variables"`
+}
+
+// A Variable is a final value and its history.
+type Variable struct {
+	Name    string `json:"name"`
+	Defined bool   `json:"defined"`
+	Value   string `json:"value"`
+	// Initial is the value from sys.mk, make.conf or the environment.
+	Initial    *string `json:"initial,omitempty"`
+	Steps      []Line  `json:"steps"`
+	NotApplied []Line  `json:"not_applied,omitempty"`
+}
+
+// A Line is a statement that concerns a variable.
+type Line struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+	Text string `json:"text"`
+	// Within has the locations and conditions around it, outermost first.
+	Within []string `json:"within"`
+	// Action is set, append, undefine, include or wrap, for a step.
+	Action string `json:"action,omitempty"`
+	// Reason is why the line did not apply.
+	Reason string `json:"reason,omitempty"`
+}
+
+// Explain reports on the named variables in dir, or on all that the config touches there.
+func Explain(nodes []translate.Node, dir string, names []string, toolDir string) (Report, error) {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return Report{}, err
+	}
+	r := runner{bmake: bmake.WithSystemFiles(dir), dir: dir, nodes: nodes, knobs: knobs(toolDir)}
+	named := len(names) > 0
+	if !named {
+		if names, err = r.touchedNames(); err != nil {
+			return Report{}, err
+		}
+	}
+	t, err := r.trace(names)
+	if err != nil {
+		return Report{}, err
+	}
+	report := Report{Directory: dir, Variables: []Variable{}}
+	for _, name := range names {
+		variable := *t.of(name)
+		if named {
+			variable.NotApplied = append(variable.NotApplied, t.skipped(nodes, name)...)
+		} else if len(variable.Steps)+len(variable.NotApplied) == 0 {
+			continue
+		}
+		report.Variables = append(report.Variables, variable)
+	}
+	return report, nil
+}
+
+// knobs returns a buildflags.mk that reads no source, and so only acts on USE_CCACHE and its kin.
+func knobs(toolDir string) []byte {
+	return append([]byte(".undef .BFD.done\nBUILDFLAGS_CONF=\nBUILDFLAGS_USER=\nBUILDFLAGS_CACHE=/dev/null/none\n"), cache.Loader(cache.Paths{Tools: toolDir})...)
+}
+
+type runner struct {
+	bmake realmake.Make
+	dir   string
+	nodes []translate.Node
+	knobs []byte
+}
+
+// touchedNames has to ask make, since loops and included files name variables too.
+func (r runner) touchedNames() ([]string, error) {
+	t, err := r.trace(nil)
+	if err != nil {
+		return nil, err
+	}
+	names := map[string]bool{"CC": true, "CXX": true, "CPP": true} // The knobs may wrap these.
+	for name := range t.history {
+		names[name] = true
+	}
+	if t.includes {
+		before, err := r.bmake.Globals(r.dir, nil)
+		if err != nil {
+			return nil, err
+		}
+		after, err := r.bmake.Globals(r.dir, realmake.Text(r.nodes, translate.ResolveIn("/")))
+		if err != nil {
+			return nil, err
+		}
+		for name, value := range after {
+			if old, defined := before[name]; !defined || old != value {
+				names[name] = true
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(names)), nil
+}

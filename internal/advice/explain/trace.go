@@ -1,0 +1,135 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/translate"
+)
+
+// A trace is what one run of make did.
+type trace struct {
+	history  map[string]*Variable
+	reached  map[translate.Node]bool
+	entered  map[*translate.Branch]bool
+	held     map[translate.Pattern]bool
+	blockOf  map[*translate.Branch]*translate.Block
+	includes bool
+}
+
+func (r runner) trace(names []string) (*trace, error) {
+	t := &trace{
+		history: map[string]*Variable{}, reached: map[translate.Node]bool{}, entered: map[*translate.Branch]bool{},
+		held: map[translate.Pattern]bool{}, blockOf: map[*translate.Branch]*translate.Block{},
+	}
+	in := &instrumenter{trace: t, names: names}
+	initial := in.observe(func(name string, value *string) { t.of(name).Initial = value })
+	body := in.nodes(r.nodes, nil)
+	beforeKnobs, afterKnobs := in.around(Line{File: "buildflags.mk", Text: "USE_CCACHE or USE_DISTCC", Within: []string{}, Action: "wrap"})
+	final := in.observe(func(name string, value *string) {
+		if value != nil {
+			t.of(name).Defined, t.of(name).Value = true, *value
+		}
+	})
+	text := slices.Concat(
+		realmake.Text(slices.Concat(initial, body, beforeKnobs), translate.ResolveIn("/")),
+		r.knobs, realmake.Text(append(afterKnobs, final...), nil))
+	_, stderr, err := r.bmake.Run(r.dir, text)
+	for _, message := range realmake.Messages(stderr) {
+		number, rest, _ := strings.Cut(message.Text, " ")
+		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {
+			in.handlers[i](rest)
+		}
+	}
+	return t, err
+}
+
+func (t *trace) of(name string) *Variable {
+	if t.history[name] == nil {
+		t.history[name] = &Variable{Name: name, Steps: []Line{}}
+	}
+	return t.history[name]
+}
+
+func (t *trace) step(name string, line Line) { t.of(name).Steps = append(t.of(name).Steps, line) }
+
+// skipped returns the lines for a variable that make never reached.
+func (t *trace) skipped(nodes []translate.Node, name string) []Line {
+	var lines []Line
+	for node, within := range translate.Walk(nodes) {
+		if !t.reached[node] && slices.ContainsFunc(namesIn(node), func(written string) bool { return couldBe(written, name) }) {
+			line := describe(node, within, "")
+			line.Reason = t.whyNot(within)
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}
+
+func namesIn(node translate.Node) []string {
+	if a, ok := node.(*translate.Assign); ok {
+		return []string{a.Name}
+	}
+	return translate.Undefines(node)
+}
+
+func couldBe(written, name string) bool {
+	glob, err := maketext.ParseGlob(written)
+	return err == nil && glob.Match(name)
+}
+
+// whyNot names the outermost condition that kept make out.
+func (t *trace) whyNot(within []*translate.Branch) string {
+	i := slices.IndexFunc(within, func(branch *translate.Branch) bool { return !t.entered[branch] })
+	if i < 0 {
+		return "its .for loop did not reach it"
+	}
+	branch := within[i]
+	for _, earlier := range t.blockOf[branch].Branches {
+		if earlier == branch {
+			break
+		}
+		if t.entered[earlier] {
+			return fmt.Sprintf("%s on line %d held first", earlier, earlier.Line)
+		}
+	}
+	if branch.Location == nil {
+		return fmt.Sprintf("%s on line %d is false", branch, branch.Line)
+	}
+	var failures []string
+	for _, alternative := range branch.Location {
+		switch j := slices.IndexFunc(alternative, func(p translate.Pattern) bool { return !t.held[p] }); {
+		case j < 0:
+			failures = append(failures, translate.Location{alternative}.String()+" never holds at once")
+		case alternative[j].Negated:
+			failures = append(failures, alternative[j].String()+" excludes this directory")
+		default:
+			failures = append(failures, alternative[j].Text+" does not match")
+		}
+	}
+	return fmt.Sprintf("%s (line %d)", strings.Join(failures, ", and "), branch.Line)
+}
+
+func describe(node translate.Node, within []*translate.Branch, action string) Line {
+	line := Line{File: node.Position().File, Line: node.Position().Line, Within: []string{}, Action: action}
+	for _, branch := range within {
+		line.Within = append(line.Within, branch.String())
+	}
+	switch node := node.(type) {
+	case *translate.Undef:
+		line.Text = "!" + node.Name
+	case *translate.Directive:
+		line.Text = node.String()
+	case *translate.Assign:
+		line.Text = map[translate.Style]string{
+			translate.Knob:    node.Name,
+			translate.Compact: node.Name + node.Operator + node.Value,
+			translate.Long:    node.Name + node.Operator + " " + node.Value,
+		}[node.Style]
+	}
+	return line
+}

@@ -1,0 +1,95 @@
+package importer
+
+import (
+	"strings"
+
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/translate"
+)
+
+var (
+	portconfLine = lazy.Regexp(`^([^:]*[^:\s])\s*:(.*)$`)
+	portconfItem = lazy.Regexp(`^([^\s=]+?)\s*([+?:!]?=)\s*(.*)$`)
+
+	// These end a pattern of ours.
+	patternEscaper = strings.NewReplacer(" ", `\ `, "&", `\&`, "|", `\|`, "{", `\{`, "}", `\}`, "#", `\#`)
+	// portconf's globs are the shell's.
+	globRespeller = strings.NewReplacer("[!", "[^", "$", "$$")
+	hashEscaper   = strings.NewReplacer(`\\`, `\\`, `\#`, `\#`, "#", `\#`)
+)
+
+// FromPortconf converts a ports.conf, whose settings hold only inside tree.
+// Its error is as for FromMake.
+func FromPortconf(name, src, tree string) ([]byte, error) {
+	text, err := translate.Decode(name, src)
+	if err != nil {
+		return nil, err
+	}
+	w := writer{name: name, src: src}
+	if tree == "" {
+		w.line("# portconf acts only in the ports tree. To match that, put /usr/ports/* { } around these blocks.")
+	} else {
+		w.line(patternEscaper.Replace(maketext.EscapeGlob(tree)) + "/* {")
+		w.depth++
+	}
+	for i, raw := range strings.Split(strings.TrimSuffix(text, "\n"), "\n") {
+		if line := strings.TrimSpace(raw); line == "" || line[0] == '#' {
+			w.line(line)
+		} else if !w.portconfBlock(line) {
+			w.refuse(logicalLine{number: i + 1, raw: raw}, "not a line of the form glob: NAME=value | NAME | !NAME")
+		}
+	}
+	if tree != "" {
+		w.depth--
+		w.line("}")
+	}
+	return w.result()
+}
+
+func (w *writer) portconfBlock(line string) bool {
+	parts := portconfLine().FindStringSubmatch(line)
+	if parts == nil {
+		return false
+	}
+	var patterns, statements []string
+	for glob := range strings.FieldsSeq(parts[1]) {
+		// A glob matches the end of the directory, from any character on.
+		patterns = append(patterns, "*"+strings.TrimLeft(patternEscaper.Replace(globRespeller.Replace(glob)), "*"))
+	}
+	location := strings.Join(patterns, " | ")
+	for item := range strings.SplitSeq(parts[2], "|") {
+		if item = strings.TrimSpace(item); item == "" {
+			continue
+		}
+		statement := portconfStatement(item)
+		if statement == "" {
+			return false
+		}
+		statements = append(statements, statement)
+	}
+	if faultIn(location+" {}") != nil {
+		return false
+	}
+	w.line(location + " {")
+	for _, statement := range statements {
+		w.line("\t" + statement)
+	}
+	w.line("}")
+	return true
+}
+
+func portconfStatement(item string) string {
+	if parts := portconfItem().FindStringSubmatch(item); parts != nil {
+		return assignment(parts[1], parts[2], hashEscaper.Replace(parts[3]))
+	}
+	name, undefine := strings.CutPrefix(item, "!")
+	statement := assignment(name, "=", "")
+	if undefine && statement != "" {
+		return item
+	}
+	return statement
+}
+
+// LooksLikePortconf tells a ports.conf by its name.
+func LooksLikePortconf(name string) bool { return strings.HasSuffix("/"+name, "/ports.conf") }

@@ -1,0 +1,205 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	kit "buildflagsd/internal/dev/testkit"
+)
+
+var program, checkout string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "bfd")
+	if err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(dir)
+	os.Chmod(dir, 0o755)
+	program = dir + "/buildflagsd"
+	checkout, _ = filepath.Abs("../../..")
+	if out, err := exec.Command("go", "build", "-o", program, checkout+"/cmd/buildflagsd").CombinedOutput(); err != nil {
+		panic(fmt.Sprint(err, string(out)))
+	}
+	m.Run()
+}
+
+const nobody = 65534
+
+// A site is one machine's files: a source, a cache, buildflags.mk and a home.
+type site struct {
+	*testing.T
+	bmake                    string
+	root, source, cache, dir string
+	program                  string
+	flags                    []string // For every run of the program.
+	preamble                 string   // Make text before buildflags.mk.
+	env                      map[string]string
+	user                     *syscall.Credential
+}
+
+func newSite(t *testing.T) *site {
+	t.Parallel()
+	s := &site{T: t, bmake: kit.BSDMake(t), root: kit.Dir(t), program: program}
+	s.source, s.cache, s.dir = s.root+"/etc/buildflags.conf", s.root+"/db/flags.mk", kit.Mkdir(t, s.root+"/ports/www/a")
+	s.env = map[string]string{"HOME": kit.Mkdir(t, s.root+"/home"), "TMPDIR": kit.Mkdir(t, s.root+"/tmp")}
+	kit.Check(t, os.Chmod(s.env["TMPDIR"], os.ModeSticky|0o777))
+	return s
+}
+
+// The seam for file times. The first makes any make look old. The second gives
+// an old make the times that :mtime would.
+const (
+	withoutMtime  = ".BFD.mtime=S,^,,\n"
+	emulatedMtime = ".BFD.mtime=tW:Q:C,.*,date -r & +%s 2>/dev/null || echo 0,:sh\n"
+)
+
+func (s *site) useMtime() {
+	if kit.Output(s, kit.Command("/", s.bmake, "-r", "-f", os.DevNull, "-V", "${:U/:mtime=0}")) == "/\n" {
+		s.preamble = emulatedMtime
+	}
+}
+
+// eachMake runs a test as a make with :mtime and as one without.
+func eachMake(t *testing.T, test func(s *site)) {
+	t.Parallel()
+	t.Run("test", func(t *testing.T) { s := newSite(t); s.preamble = withoutMtime; test(s) })
+	t.Run("mtime", func(t *testing.T) { s := newSite(t); s.useMtime(); test(s) })
+}
+
+func (s *site) exec(argv ...string) *exec.Cmd {
+	cmd := kit.Command(s.dir, argv...)
+	for name, value := range s.env {
+		cmd.Env = append(cmd.Env, name+"="+value)
+	}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: s.user}
+	return cmd
+}
+
+// command runs the program on this site's files.
+func (s *site) command(args ...string) *exec.Cmd {
+	return s.exec(append(append(append([]string{s.program}, args...), "-source", s.source, "-cache", s.cache), s.flags...)...)
+}
+
+func (s *site) edit(text string) { kit.Write(s, s.source, text) }
+
+func (s *site) settings(text string) {
+	s.flags = []string{"-config", kit.Write(s, s.root+"/buildflagsd.toml", text)}
+}
+
+func (s *site) once() {
+	s.Helper()
+	kit.Equal(s, "output of -once", kit.Output(s, s.command("-once")), "")
+}
+
+// age makes files old enough for their times to be trusted.
+func (s *site) age(by time.Duration, paths ...string) {
+	for _, path := range paths {
+		kit.Check(s, os.Chtimes(path, time.Time{}, time.Now().Add(-by)))
+	}
+}
+
+// install writes the makefile that make reads.
+func (s *site) install() {
+	kit.Write(s, s.root+"/buildflags.mk", kit.Output(s, s.command("mk")))
+	kit.Write(s, s.root+"/Makefile", s.preamble+`.include "`+s.root+`/buildflags.mk"
+show:
+	@echo ${A:U-:Q}
+recurse:
+	@${MAKE} -r -f `+s.root+`/Makefile ${SUBFLAGS} show
+`)
+}
+
+// ready is a site with a fresh cache whose times are trusted.
+func (s *site) ready(text string) {
+	s.edit(text)
+	s.age(time.Hour, s.source)
+	s.once()
+	s.install()
+}
+
+func (s *site) make(args ...string) *exec.Cmd {
+	return s.exec(append([]string{s.bmake, "-r", "-f", s.root + "/Makefile"}, args...)...)
+}
+
+// expect demands the value of A, or "-" for none, and no complaint.
+func (s *site) expect(want string, args ...string) {
+	s.Helper()
+	kit.Equal(s, "A", kit.Fold(kit.Output(s, s.make(append(args, "-V", "${A:U-}")...))), want)
+}
+
+// processes runs make, and counts the shells that buildflags.mk started.
+func (s *site) processes(args ...string) int {
+	s.Helper()
+	log := kit.Write(s, s.root+"/commands", "")
+	shell := kit.Write(s, s.root+"/logging/sh", "#!/bin/sh\nprintf '%s\\n' \"$*\" >>"+log+"\nexec /bin/sh \"$@\"\n")
+	makefile := kit.Read(s.root + "/Makefile")
+	kit.Write(s, s.root+"/Makefile", ".SHELL: name=sh path="+shell+"\n"+makefile)
+	defer kit.Write(s, s.root+"/Makefile", makefile)
+	kit.Check(s, os.Chmod(shell, 0o755))
+	kit.Output(s, s.make(args...))
+	count := 0
+	for line := range strings.Lines(kit.Read(log)) {
+		if !strings.Contains(line, "date -r") && !strings.HasSuffix(line, " show\n") && !strings.Contains(line, "c echo ") {
+			count++
+		}
+	}
+	return count
+}
+
+type process struct {
+	*exec.Cmd
+	log kit.Log
+}
+
+func (s *site) start(cmd *exec.Cmd) *process {
+	p := &process{Cmd: cmd}
+	cmd.Stderr = &p.log
+	kit.Check(s, cmd.Start())
+	s.Cleanup(func() { p.end(syscall.SIGKILL) })
+	return p
+}
+
+func (s *site) startDaemon(args ...string) *process {
+	s.Helper()
+	os.Remove(s.cache + ".lease")
+	p := s.start(s.command(args...))
+	kit.Eventually(s, "the lease", func() bool { return kit.Exists(s.cache + ".lease") })
+	return p
+}
+
+func (p *process) end(signal syscall.Signal) int {
+	p.Process.Signal(signal)
+	p.Wait()
+	return p.ProcessState.ExitCode()
+}
+
+func (s *site) awaitCache(text string) {
+	s.Helper()
+	kit.Eventually(s, text+" in the cache", func() bool { return strings.Contains(kit.Read(s.cache), text) })
+}
+
+func (s *site) needRoot() {
+	if os.Geteuid() != 0 {
+		s.Skip("only root can act as two users")
+	}
+}
+
+// becomeNobody runs all later commands unprivileged.
+func (s *site) becomeNobody() {
+	s.needRoot()
+	kit.Check(s, os.Chown(s.env["HOME"], nobody, nobody))
+	s.user = &syscall.Credential{Uid: nobody, Gid: nobody}
+}
+
+func (s *site) entries(dir string) []string {
+	paths, err := filepath.Glob(dir + "/*")
+	kit.Check(s, err)
+	return paths
+}

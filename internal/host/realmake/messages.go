@@ -1,0 +1,52 @@
+package realmake
+
+import (
+	"strings"
+
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/translate"
+)
+
+const noteMark = "@buildflagsd@ "
+
+// Note returns a directive by which make tells us that it got there. Make expands text.
+func Note(text string) translate.Node {
+	return &translate.Directive{Name: "info", Args: noteMark + text}
+}
+
+// A Message is one line that make wrote: a Note's text, or a complaint.
+type Message struct {
+	Text   string
+	IsNote bool
+}
+
+var (
+	// Older makes write `"file" line 3:`, newer ones `file:3:`.
+	ownPlace = lazy.Regexp(`^\S+: (?:"\(stdin\)" line \d+: |\(stdin\):\d+: )?`)
+	epilogue = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
+)
+
+// Messages splits make's standard error, without the places in our own text.
+func Messages(stderr string) []Message {
+	stderr, _, _ = strings.Cut(stderr, "#*** Input graph")
+	var messages []Message
+	for line := range strings.SplitSeq(stderr, "\n") {
+		if _, note, isNote := strings.Cut(line, noteMark); isNote {
+			messages = append(messages, Message{Text: note, IsNote: true})
+		} else if !epilogue().MatchString(line) {
+			messages = append(messages, Message{Text: ownPlace().ReplaceAllString(line, "")})
+		}
+	}
+	return messages
+}
+
+// Complaints returns the messages that are not notes.
+func Complaints(stderr string) []string {
+	var complaints []string
+	for _, message := range Messages(stderr) {
+		if !message.IsNote {
+			complaints = append(complaints, message.Text)
+		}
+	}
+	return complaints
+}

@@ -1,0 +1,66 @@
+package settings
+
+import (
+	"fmt"
+	"log/slog"
+	"regexp"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"buildflagsd/cache"
+	kit "buildflagsd/internal/dev/testkit"
+)
+
+func TestTheSampleShowsTheDefaults(t *testing.T) {
+	const sample = "../../../examples/buildflagsd.toml.sample"
+	s, err := Load(sample)
+	kit.Check(t, err)
+	kit.Equal(t, "difference", cmp.Diff(Default(), s), "")
+
+	uncommented := regexp.MustCompile(`(?m)^#(\S)`).ReplaceAllString(kit.Read(sample), "$1")
+	s, err = Load(kit.Write(t, t.TempDir()+"/toml", uncommented))
+	kit.Check(t, err)
+	kit.Equal(t, "outputs", len(s.Cache.Outputs), 1)
+}
+
+func TestEveryKey(t *testing.T) {
+	dir := t.TempDir()
+	got, err := Load(kit.Write(t, dir+"/toml", "\ufeffsource = 'a.conf'\r\n"+`cache = "/db//flags.mk"
+settle = "5ms"
+poll = "1m"
+lease = "1h"
+on_error = "fail"
+log_level = "warn"
+syslog_socket = "/log"
+output = [{file = "/a", root = "none"}, {file = "/b", source = "/b.conf", root = "/jail"}]`))
+	kit.Check(t, err)
+	want := Settings{SyslogSocket: "/log"}
+	want.Poll, want.Lease, want.LogLevel = time.Minute, time.Hour, slog.LevelWarn
+	want.Cache = cache.Config{
+		Source: dir + "/a.conf", Path: "/db/flags.mk", FailOnError: true, Settle: 5 * time.Millisecond,
+		Outputs: []cache.Output{{Path: "/a"}, {Path: "/b", Source: "/b.conf", Root: "/jail"}},
+	}
+	kit.Equal(t, "difference", cmp.Diff(want, got), "")
+}
+
+func TestErrorsNameTheKey(t *testing.T) {
+	for text, want := range map[string]string{
+		"sorce = 'x'":                            "sorce: unknown key",
+		"[[output]]\nfile='/a'\nrot='/'":         "output.rot: unknown key",
+		"[[output]]\nsource = '/a'":              "output[1].file: is missing",
+		"[[output]]\nfile='/a'\ndialect='nmake'": `output[1].dialect: "nmake" is not one of`,
+		"poll = 5":                               `last key "poll"`,
+		"poll = '-1s'":                           `poll: "-1s" is not a time`,
+		"on_error = 'stop'":                      `on_error: "stop" is not one of ["fail" "keep"]`,
+		"cache = ''":                             `cache: "" is not a path`,
+		"log_level = 'loud'\nsettle = ''":        "log_level",
+	} {
+		path := kit.Write(t, t.TempDir()+"/toml", text)
+		_, err := Load(path)
+		kit.Contains(t, fmt.Sprint(err), path, want)
+	}
+	_, err := Load(t.TempDir() + "/missing")
+	kit.Contains(t, fmt.Sprint(err), "no such file")
+}
