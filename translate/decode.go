@@ -25,7 +25,7 @@ func Decode(name, src string) (string, error) {
 	} else {
 		s.fail(len(text), "UTF-16 text ends in half a character", "the file is cut short; save it again")
 	}
-	return "", s.errors
+	return "", s.errors.quoting(text)
 }
 
 func decode(src string) (text string, whole bool) {

@@ -78,9 +78,7 @@ type dialectPrinter struct {
 }
 
 func printDialect(nodes []Node, options Options) ([]byte, error) {
-	bsd := bsdPrinter{Options: Options{Form: Fast}}
-	replay(nodes, &bsd)
-	p := &dialectPrinter{Options: options, id: fmt.Sprintf("%08x", crc32.ChecksumIEEE(bsd.text)), flow: newValueFlow(nodes)}
+	p := &dialectPrinter{Options: options, id: fmt.Sprintf("%08x", crc32.ChecksumIEEE(printBSD(nodes, Options{Form: Fast}))), flow: newValueFlow(nodes)}
 	if p.syntax = (&gnu{dialectPrinter: p}); options.Dialect == Dmake {
 		p.syntax = &dmake{dialectPrinter: p}
 	}

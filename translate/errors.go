@@ -54,8 +54,7 @@ func (e *Error) Detail() string {
 // Errors from [Parse] have it already.
 func (e Error) Quote(src string) *Error {
 	text, _ := decode(src)
-	e.line = lineOf(text, e.Pos.Line)
-	return &e
+	return ErrorList{&e}.quoting(text)[0]
 }
 
 // An ErrorList holds the errors of one run, in source order.
@@ -73,9 +72,16 @@ func (l ErrorList) Error() string {
 	return strings.TrimSuffix(b.String(), "\n")
 }
 
-func (l ErrorList) sorted() ErrorList {
+// quoting sorts the errors, and gives each its line of text.
+func (l ErrorList) quoting(text string) ErrorList {
 	slices.SortStableFunc(l, func(a, b *Error) int {
 		return cmp.Or(cmp.Compare(a.Pos.Line, b.Pos.Line), cmp.Compare(a.Pos.Column, b.Pos.Column))
 	})
+	number, waiting := 0, l
+	for line := range strings.Lines(text) {
+		for number++; len(waiting) > 0 && waiting[0].Pos.Line == number; waiting = waiting[1:] {
+			waiting[0].line = strings.TrimSuffix(line, "\n")
+		}
+	}
 	return l
 }

@@ -18,8 +18,7 @@ const (
 )
 
 // group returns the tree with guards and without comments.
-func group(nodes []Node, resolve Resolver) []Node {
-	g := grouper{resolve: resolve, movesDirectory: assignsCurdir(nodes)}
+func group(nodes []Node, g grouper) []Node {
 	nodes = g.nodes(nodes)
 	if !g.guarded {
 		return nodes
@@ -33,22 +32,13 @@ func group(nodes []Node, resolve Resolver) []Node {
 	return append(setup, nodes...)
 }
 
-func assignsCurdir(nodes []Node) bool {
-	for node := range Walk(nodes) {
-		if a, ok := node.(*Assign); ok && a.Name == ".CURDIR" {
-			return true
-		}
-	}
-	return false
-}
-
 func ifBlock(condition string, body ...Node) *Block {
 	return &Block{Branches: []*Branch{{Directive: &Directive{Name: "if", Args: condition}, Body: body}}}
 }
 
 type grouper struct {
 	resolve           Resolver
-	movesDirectory    bool
+	unguarded         bool // Only drop the comments.
 	guarded, physical bool
 }
 
@@ -98,7 +88,7 @@ func (g *grouper) block(block *Block) *Block {
 // lastNames returns names of which the directory must end in one for the block
 // to have any effect, or nil if there are none.
 func (g *grouper) lastNames(block *Block) []string {
-	if len(block.Branches) > 1 || g.movesDirectory {
+	if len(block.Branches) > 1 || g.unguarded {
 		return nil
 	}
 	var names []string

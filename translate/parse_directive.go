@@ -76,7 +76,7 @@ func (p *parser) dottedName(pos Pos) bool {
 	name := oneLine(p.name())
 	if operator := p.operator(); name != "" && operator != "" && !isDirective(name) {
 		p.skipBlanks()
-		return p.value(p.newAssign(pos, "."+name, operator), lineText)
+		return p.value(&Assign{Pos: pos, Name: "." + name, Operator: operator}, lineText)
 	}
 	p.skipBlanks()
 	if !specialTarget().MatchString(name) || !p.accept(":") {
@@ -89,7 +89,7 @@ func (p *parser) dottedName(pos Pos) bool {
 	if d.Args == "" && slices.Contains(commandTargets, name) {
 		return p.failAt(pos, "a rule for make", "rules belong in a makefile; pull one in with .include")
 	}
-	p.out.directive(*d)
+	p.add(d)
 	return true
 }
 
@@ -144,20 +144,21 @@ func withoutExpressions(text string) string {
 func (p *parser) place(d *Directive) {
 	switch {
 	case slices.Contains(conditionals, d.Name):
-		p.openBlock(d.Pos, ".if", nil, d)
+		p.openBlock(".if", Branch{Pos: d.Pos, Directive: d})
 	case d.Name == "else" || isConditional(d.Name):
 		p.addBranch(d)
 	case d.Name == "endif":
 		p.close(d.Pos, ".if")
 	case d.Name == "for":
-		p.out.openLoop(Loop{Pos: d.Pos, Args: d.Args})
-		p.push(d.Pos, ".for")
+		loop := &Loop{Pos: d.Pos, Args: d.Args}
+		p.add(loop)
+		p.push(frame{pos: d.Pos, opener: ".for", body: &loop.Body})
 	case d.Name == "endfor":
 		p.close(d.Pos, ".for")
 	case d.Name == "break" && !slices.ContainsFunc(p.open, func(f frame) bool { return f.opener == ".for" }):
 		p.failAt(d.Pos, ".break outside a .for", "remove it")
 	default:
-		p.out.directive(*d)
+		p.add(d)
 	}
 }
 
@@ -170,7 +171,8 @@ func (p *parser) addBranch(d *Directive) {
 	if f.hasElse {
 		p.failAt(d.Pos, "."+d.Name+" after .else", "an .else is the last branch; close it first")
 	}
-	if f.hasElse = d.Name == "else"; !f.faulty {
-		p.out.nextBranch(Branch{Pos: d.Pos, Directive: d})
+	if f.hasElse = d.Name == "else"; f.block != nil {
+		branch := &Branch{Pos: d.Pos, Directive: d}
+		f.block.Branches, f.body = append(f.block.Branches, branch), &branch.Body
 	}
 }

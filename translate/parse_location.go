@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
@@ -42,20 +41,30 @@ func (s *scanner) skipLines(skipComment func()) {
 	}
 }
 
+// keep is append, for a parser that builds a tree.
+func keep[Item Pattern | []Pattern](p *parser, list []Item, item Item) []Item {
+	if p.discard {
+		return list
+	}
+	return append(list, item)
+}
+
 func (p *parser) locationBlock(pos Pos) bool {
 	start := p.at
-	location := withAlternative(p.location[:0])
+	var location Location
+	var all []Pattern
 	for {
-		last := &location[len(location)-1]
-		if *last = append(*last, Pattern{}); !p.pattern(&(*last)[len(*last)-1]) {
+		var pattern Pattern
+		if !p.pattern(&pattern) {
 			return false
 		}
+		all = keep(p, all, pattern)
 		operator := p.at
 		if p.accept("&&") {
 			return p.fail(operator, "&& in a location", "write a single &")
 		}
 		if p.accept("||") || p.accept("|") {
-			location = withAlternative(location)
+			location, all = keep(p, location, all), nil
 		} else if !p.accept("&") {
 			break
 		}
@@ -69,17 +78,8 @@ func (p *parser) locationBlock(pos Pos) bool {
 	}
 	p.skipLines(p.comment)
 	p.at++
-	p.location = location
-	p.openBlock(pos, "{", location, nil)
+	p.openBlock("{", Branch{Pos: pos, Location: keep(p, location, all)})
 	return true
-}
-
-// withAlternative appends an empty one, in the memory of an earlier one if it can.
-func withAlternative(location Location) Location {
-	n := len(location)
-	location = slices.Grow(location, 1)[:n+1]
-	location[n] = location[n][:0]
-	return location
 }
 
 // failNoBlock explains text that is neither an assignment, a knob nor a location.
@@ -133,12 +133,6 @@ func (p *parser) pattern(pattern *Pattern) bool {
 
 func (p *parser) patternText() (string, bool) {
 	const ends = "\n#{}&|"
-	start := p.at
-	plain := p.run(textBytes)
-	if p.skipBlanks(); p.sees(ends) {
-		return plain, true
-	}
-	p.at = start
 	var b strings.Builder
 	secondPattern := -1
 	for p.patternWord(&b) {

@@ -1,34 +1,29 @@
 package translate
 
 import (
-	"fmt"
-	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
 )
 
-// maxNesting limits blocks, conditions and loops together.
-const maxNesting = 100
-
 // Parse reads one source; name is used in positions. Its error is an
 // [ErrorList], and comes with as much of the tree as could be read.
-func Parse(name, src string) ([]Node, error) {
-	var tree treeBuilder
-	err := parse(name, src, &tree)
-	return tree.nodes, err
-}
+func Parse(name, src string) ([]Node, error) { return parse(name, src, false) }
 
 // Check returns the error that [Parse] would. It builds no tree, and so is
 // many times faster on a large source.
-func Check(name, src string) error { return parse(name, src, discard{}) }
+func Check(name, src string) error {
+	_, err := parse(name, src, true)
+	return err
+}
 
-func parse(name, src string, out sink) error {
+func parse(name, src string, discard bool) ([]Node, error) {
 	text, err := Decode(name, src)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	p := parser{scanner: newScanner(name, text), out: out, open: []frame{{}}}
+	var nodes []Node
+	p := parser{scanner: newScanner(name, text), discard: discard, open: []frame{{body: &nodes}}}
 	for p.at < len(text) && !p.gaveUp() {
 		p.line()
 	}
@@ -38,101 +33,39 @@ func parse(name, src string, out sink) error {
 		}
 	}
 	if p.errors != nil {
-		return p.errors.sorted()
+		return nodes, p.errors.quoting(text)
 	}
-	return nil
+	return nodes, nil
 }
 
 type parser struct {
 	scanner
-	out  sink
-	open []frame // The file, and then each construct that is open in it.
+	// discard keeps no node. The tree of the largest source takes seconds and
+	// a gigabyte, and a refusal must not wait for it.
+	discard bool
+	open    []frame // The file, and then each construct that is open in it.
 
 	lineStart  int
 	afterBlank bool
-
-	// These are lent to the sink, and reused from one statement to the next.
-	assign   Assign
-	branch   Branch
-	location Location
+	// The line's comments go here: before all else on it.
+	lineBody  *[]Node
+	lineIndex int
 
 	// No location's brace stands before this offset; it spares looking twice.
 	noBraceBefore int
 }
 
-type frame struct {
-	pos     Pos
-	opener  string // "{", ".if" or ".for".
-	hasElse bool
-	faulty  bool // The sink has not heard of it.
-}
-
-func (f frame) closer() string {
-	switch f.opener {
-	case "{":
-		return "}"
-	case ".if":
-		return ".endif"
-	}
-	return ".endfor"
-}
-
 func (p *parser) gaveUp() bool { return len(p.errors) >= maxErrors || len(p.open) > maxNesting+1 }
 
-func (p *parser) top() *frame { return &p.open[len(p.open)-1] }
-
-func (p *parser) push(pos Pos, opener string) {
-	if p.open = append(p.open, frame{}); len(p.open) == maxNesting+2 {
-		p.failAt(pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
-	}
-	f := p.top()
-	f.pos, f.opener = pos, opener
-}
-
-func (p *parser) pop() {
-	switch f := p.top(); {
-	case f.faulty:
-	case f.opener == ".for":
-		p.out.close(".endfor")
-	default:
-		p.out.close(".endif")
-	}
-	p.open = p.open[:len(p.open)-1]
-}
-
-func (p *parser) openBlock(pos Pos, opener string, location Location, directive *Directive) {
-	b := &p.branch
-	b.Pos, b.Location, b.Directive = pos, location, directive
-	p.out.openBlock(b)
-	p.push(pos, opener)
-}
-
-// close ends the innermost construct, which must have begun with opener.
-func (p *parser) close(pos Pos, opener string) {
-	closer := frame{opener: opener}.closer()
-	i := len(p.open) - 1
-	for i > 0 && p.open[i].opener != opener {
-		i--
-	}
-	if i == 0 {
-		p.failAt(pos, closer+" has no "+opener+" to close", "remove it, or add the missing "+opener)
-		return
-	}
-	if inner := p.top(); i < len(p.open)-1 {
-		p.failAt(pos, fmt.Sprintf("%s comes while the %s at %s is open", closer, inner.opener, inner.pos), "put its "+inner.closer()+" first")
-	}
-	for len(p.open) > i {
-		p.pop()
-	}
-}
-
 func (p *parser) line() {
-	p.out.startLine()
+	if !p.discard {
+		p.lineBody, p.lineIndex = p.top().body, len(*p.top().body)
+	}
 	p.skipBlanks()
 	p.lineStart = p.at
 	blank := p.peek() == '\n'
 	if blank && !p.afterBlank {
-		p.out.comment(Comment{Pos: p.position(p.at)})
+		p.addComment(p.position(p.at), "")
 	}
 	p.afterBlank = blank
 	for p.peek() != '\n' && !p.gaveUp() {
@@ -154,11 +87,10 @@ func (p *parser) skipBadLine() {
 		case '$':
 			size = dollarLen(p.rest())
 		case '{':
-			p.push(p.position(p.at), "{")
-			p.top().faulty = true
+			p.push(frame{pos: p.position(p.at), opener: "{", body: p.top().body})
 		case '}':
 			if p.top().opener == "{" {
-				p.pop()
+				p.open = p.open[:len(p.open)-1]
 			}
 		}
 		p.at += size
@@ -167,7 +99,7 @@ func (p *parser) skipBadLine() {
 
 func (p *parser) comment() {
 	pos := p.position(p.at)
-	p.out.comment(Comment{Pos: pos, Text: strings.TrimRight(p.restOfLine(), " \t")})
+	p.addComment(pos, strings.TrimRight(p.restOfLine(), " \t"))
 }
 
 func (p *parser) statement() bool {
@@ -189,7 +121,7 @@ func (p *parser) statement() bool {
 			if negated {
 				return p.failAt(pos, "! before an assignment", "write !"+name+" alone to undefine it, or drop the !")
 			}
-			return p.assignment(p.newAssign(pos, oneLine(name), operator))
+			return p.assignment(&Assign{Pos: pos, Name: oneLine(name), Operator: operator})
 		}
 		if p.atWordEnd() && !p.startsLocation(name) {
 			return p.knob(pos, oneLine(name), negated, start == p.lineStart)
@@ -206,31 +138,26 @@ func oneLine(name string) string {
 	return escapeHashes(maketext.Unfold(name))
 }
 
-// foreignKeywords begin lines of other makefiles, which would pass for knobs.
-var foreignKeywords = []string{
-	"include", "sinclude", "export", "unexport", "override", "define", "endef", "undefine", "undef",
-	"if", "ifdef", "ifndef", "ifeq", "ifneq", "elif", "else", "endif", "for", "endfor",
+// isForeignKeyword knows the words that begin lines of other makefiles, and would pass for knobs.
+func isForeignKeyword(name string) bool {
+	switch name {
+	case "include", "sinclude", "export", "unexport", "override", "define", "endef", "undefine", "undef",
+		"if", "ifdef", "ifndef", "ifeq", "ifneq", "elif", "else", "endif", "for", "endfor":
+		return true
+	}
+	return false
 }
 
 func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	switch {
 	case negated:
-		p.out.undef(Undef{Pos: pos, Name: name})
-	case firstOnLine && slices.Contains(foreignKeywords, name):
+		p.add(&Undef{Pos: pos, Name: name})
+	case firstOnLine && isForeignKeyword(name):
 		return p.failAt(pos, excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
-	default:
-		a := p.newAssign(pos, name, "=")
-		a.Value, a.Style = "yes", Knob
-		p.out.assign(a)
+	case !p.discard:
+		p.add(&Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
 	}
 	return true
-}
-
-func (p *parser) newAssign(pos Pos, name, operator string) *Assign {
-	p.assign = Assign{}
-	a := &p.assign
-	a.Pos, a.Name, a.Operator = pos, name, operator
-	return a
 }
 
 func (p *parser) assignment(a *Assign) bool {
@@ -260,5 +187,5 @@ func (p *parser) addAssign(a *Assign, written layout) {
 	if a.Operator == ":=" || a.Operator == "!=" {
 		p.checkModifiers(a.Pos, a.Value)
 	}
-	p.out.assign(a)
+	p.add(a)
 }

@@ -22,7 +22,7 @@ func TestPositionsInAnyOrderEqualThoseCountedFromTheStart(t *testing.T) {
 			lines := strings.Split(before, "\n")
 			want := Pos{File: "f", Line: len(lines), Column: utf8.RuneCountInString(lines[len(lines)-1]) + 1}
 			kit.Equal(t, "position", counter.at(len(before)), want)
-			kit.Equal(t, "line", lineOf(text, want.Line), strings.Split(text, "\n")[want.Line-1])
+			kit.Equal(t, "line", Error{Pos: want}.Quote(text).line, strings.Split(text, "\n")[want.Line-1])
 		}
 	})
 }

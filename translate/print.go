@@ -3,7 +3,7 @@ package translate
 import (
 	"strings"
 
-	"buildflagsd/internal/prefault"
+	"buildflagsd/internal/base/maketext"
 )
 
 // A Form is a way to write a tree for BSD make.
@@ -37,32 +37,23 @@ func Print(nodes []Node, options Options) ([]byte, error) {
 	if options.Dialect != BSD {
 		return printDialect(nodes, options)
 	}
-	p := bsdPrinter{Options: options}
-	if options.Form == Fast {
-		nodes = group(nodes, options.Resolve)
+	if options.Form != Fast {
+		return printBSD(nodes, options), nil
 	}
-	replay(nodes, &p)
-	return p.text, nil
+	text := printBSD(group(nodes, grouper{resolve: options.Resolve}), options)
+	if maketext.AssignsCurdir(text) { // The guards would go by the old directory.
+		text = printBSD(group(nodes, grouper{unguarded: true}), options)
+	}
+	return text, nil
 }
 
-// Convert is Parse and then Print. Where the form needs no tree, it builds
-// none, which is several times faster on a large source.
+// Convert is Parse and then Print.
 func Convert(name, src string, options Options) ([]byte, error) {
-	if options.Dialect != BSD || options.Form == Fast {
-		if err := Check(name, src); err != nil { // A refusal need not wait for the tree.
-			return nil, err
-		}
-		nodes, err := Parse(name, src)
-		if err != nil {
-			return nil, err
-		}
-		return Print(nodes, options)
-	}
-	p := bsdPrinter{Options: options, lineWriter: lineWriter{prefault.Buffer(2 * len(src))}}
-	if err := parse(name, src, &p); err != nil {
+	nodes, err := Parse(name, src)
+	if err != nil {
 		return nil, err
 	}
-	return p.text, nil
+	return Print(nodes, options)
 }
 
 // A lineWriter collects make text.

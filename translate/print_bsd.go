@@ -1,45 +1,53 @@
 package translate
 
 import (
-	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
 )
 
-// A bsdPrinter is the sink that writes for BSD make.
 type bsdPrinter struct {
 	lineWriter
 	Options
-	lineStart int
 }
 
-func (p *bsdPrinter) startLine() { p.lineStart = len(p.text) }
-
-func (p *bsdPrinter) comment(c Comment) {
-	line := c.forMake() + "\n"
-	p.text = slices.Insert(p.text, p.lineStart, []byte(line)...)
-	p.lineStart += len(line)
+func printBSD(nodes []Node, options Options) []byte {
+	p := bsdPrinter{Options: options}
+	p.nodes(nodes)
+	return p.text
 }
 
-func (p *bsdPrinter) undef(u Undef) { p.line(".undef ", u.Name) }
-
-func (p *bsdPrinter) directive(d Directive) { p.line(d.String()) }
-
-func (p *bsdPrinter) openLoop(loop Loop) { p.line(".for ", loop.Args) }
-
-func (p *bsdPrinter) close(closer string) { p.line(closer) }
-
-func (p *bsdPrinter) nextBranch(branch Branch) { p.directive(*branch.Directive) }
-
-func (p *bsdPrinter) openBlock(first *Branch) {
-	if first.Directive != nil {
-		p.directive(*first.Directive)
-		return
+func (p *bsdPrinter) nodes(nodes []Node) {
+	for _, node := range nodes {
+		switch node := node.(type) {
+		case *Comment:
+			p.line(node.forMake())
+		case *Assign:
+			p.assign(node)
+		case *Undef:
+			p.line(".undef ", node.Name)
+		case *Directive:
+			p.line(node.String())
+		case *Loop:
+			p.line(".for ", node.Args)
+			p.nodes(node.Body)
+			p.line(".endfor")
+		case *Block:
+			for _, branch := range node.Branches {
+				p.branch(branch)
+			}
+			p.line(".endif")
+		}
 	}
-	p.write(".if ")
-	first.Location.write(&p.lineWriter, " || ", " && ", p.condition)
-	p.line()
+}
+
+func (p *bsdPrinter) branch(branch *Branch) {
+	if branch.Directive != nil {
+		p.line(branch.Directive.String())
+	} else {
+		p.line(".if ", branch.Location.join(" || ", " && ", p.condition))
+	}
+	p.nodes(branch.Body)
 }
 
 func (p *bsdPrinter) assign(a *Assign) {
@@ -60,41 +68,25 @@ func (p *bsdPrinter) assign(a *Assign) {
 	p.line(value)
 }
 
-// patternBytes need no care in a condition.
-var patternBytes = alphanumericsAnd("/.-+*?")
-
-func (p *bsdPrinter) condition(pattern *Pattern) {
+func (p *bsdPrinter) condition(pattern Pattern) string {
 	text := pattern.Resolved(p.Resolve)
-	ordinary := patternBytes.holdsAll(text)
 	oneWord, physical := true, pattern.IsAbsolute()
 	if p.Form == Readable || p.Form == Verbatim {
-		oneWord = !ordinary && strings.ContainsAny(text, " \t\"'\\")
+		oneWord = strings.ContainsAny(text, " \t\"'\\")
 		physical = physical && p.Form == Readable && text != pattern.Resolved(nil)
 	}
-	if !ordinary {
-		text = modifierPattern(text)
+	modifiers := ":M" + modifierPattern(text)
+	if oneWord {
+		modifiers = ":tW" + modifiers
+	}
+	condition := "${.CURDIR" + modifiers + "}"
+	if physical {
+		condition = "(" + condition + " || ${.CURDIR:tA" + modifiers + "})"
 	}
 	if pattern.Negated {
-		p.write("!")
+		return "!" + condition
 	}
-	if physical {
-		p.write("(")
-		p.match("${.CURDIR", text, oneWord)
-		p.match(" || ${.CURDIR:tA", text, oneWord)
-		p.write(")")
-	} else {
-		p.match("${.CURDIR", text, oneWord)
-	}
-}
-
-func (p *bsdPrinter) match(opening, pattern string, oneWord bool) {
-	p.write(opening)
-	if oneWord {
-		p.write(":tW")
-	}
-	p.write(":M")
-	p.write(pattern)
-	p.write("}")
+	return condition
 }
 
 // :M counts parentheses and has no escape for them, so each of these has a

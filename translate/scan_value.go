@@ -19,13 +19,8 @@ const (
 // makeText scans a value or a directive's arguments, and returns them as make
 // must see them, continuation lines included.
 func (s *scanner) makeText(kind textKind) (string, bool) {
-	plain := s.run(textBytes)
-	if s.sees("\n#") || kind == wordText && s.atWordEnd() {
-		return plain, true
-	}
 	var b strings.Builder
-	b.WriteString(plain)
-	end := b.Len()
+	end := 0
 	for !s.sees("\n#") && (s.peek() != '}' || kind == messageText) {
 		if n := s.blankLen(); n > 0 {
 			if kind == wordText {
@@ -42,7 +37,6 @@ func (s *scanner) makeText(kind textKind) (string, bool) {
 		if !s.textUnit(&b, kind) {
 			return "", false
 		}
-		b.WriteString(s.run(textBytes))
 		end = b.Len()
 	}
 	return b.String()[:end], true

@@ -41,40 +41,6 @@ func (s *scanner) sees(set string) bool {
 	return false
 }
 
-// A byteSet lets the scanner pass over ordinary text without a look at each character.
-type byteSet [256]bool
-
-func alphanumericsAnd(others string) *byteSet {
-	set := new(byteSet)
-	for _, c := range "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz" + others {
-		set[c] = true
-	}
-	return set
-}
-
-func (set *byteSet) holdsAll(text string) bool {
-	for i := range len(text) {
-		if !set[text[i]] {
-			return false
-		}
-	}
-	return true
-}
-
-var (
-	nameBytes = alphanumericsAnd("")
-	textBytes = alphanumericsAnd("/.-+*?=,:@%")
-)
-
-func (s *scanner) run(set *byteSet) string {
-	rest, n := s.rest(), 0
-	for n < len(rest) && set[rest[n]] {
-		n++
-	}
-	s.at += n
-	return rest[:n]
-}
-
 func (s *scanner) accept(token string) bool {
 	found := strings.HasPrefix(s.rest(), token)
 	if found {
@@ -92,7 +58,7 @@ func (s *scanner) fail(offset int, message, hint string) bool {
 
 func (s *scanner) failAt(pos Pos, message, hint string) bool {
 	if len(s.errors) < maxErrors {
-		s.errors = append(s.errors, &Error{Pos: pos, Message: message, Hint: hint, line: lineOf(s.text, pos.Line)})
+		s.errors = append(s.errors, &Error{Pos: pos, Message: message, Hint: hint})
 	}
 	return false
 }
@@ -108,8 +74,11 @@ func (s *scanner) next() (rune, int) {
 	return rune(c), 1
 }
 
-// spaceLen returns the size of the white space character or continuation that comes next, or 0.
-func (s *scanner) spaceLen() int {
+// blankLen returns the size of the white space character or continuation that comes next, or 0.
+func (s *scanner) blankLen() int {
+	if c := s.peek(); c == '\n' || c > ' ' && c != '\\' && c < utf8.RuneSelf {
+		return 0 // Asked several times for each statement, which a source at the size limit feels.
+	}
 	if rest := s.rest(); rest == `\` || strings.HasPrefix(rest, "\\\n") {
 		return min(2, len(rest))
 	}
@@ -120,27 +89,9 @@ func (s *scanner) spaceLen() int {
 	return 0
 }
 
-// mayBeBlank keeps the test for most characters small enough to inline.
-var mayBeBlank = func() (set byteSet) {
-	for c := range set {
-		set[c] = c <= ' ' && c != '\n' || c == '\\' || c >= utf8.RuneSelf
-	}
-	return set
-}()
-
-func (s *scanner) blankLen() int {
-	if s.at < len(s.text) && mayBeBlank[s.text[s.at]] {
-		return s.spaceLen()
-	}
-	return 0
-}
-
 // skipBlanks skips white space within the logical line, and reports whether there was any.
 func (s *scanner) skipBlanks() bool {
 	start := s.at
-	for s.peek() == ' ' || s.peek() == '\t' {
-		s.at++
-	}
 	for n := s.blankLen(); n > 0; n = s.blankLen() {
 		s.at += n
 	}
@@ -159,7 +110,6 @@ func (s *scanner) restOfLine() string {
 func (s *scanner) name() string {
 	start := s.at
 	for {
-		s.run(nameBytes)
 		r, size := s.next()
 		switch {
 		case r == '$':
@@ -168,7 +118,7 @@ func (s *scanner) name() string {
 			}
 		case r == '+' && strings.HasPrefix(s.rest(), "+="):
 			size = 0
-		case r > unicode.MaxASCII && unicode.IsLetter(r):
+		case unicode.IsLetter(r) || r == '_' || '0' <= r && r <= '9':
 		case s.at > start && (r == '.' || r == '-' || r == '+' || r == '@'):
 		default:
 			size = 0

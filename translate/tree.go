@@ -107,24 +107,18 @@ func (p Pattern) String() string {
 	return p.Text
 }
 
-func (l Location) String() string {
-	var w lineWriter
-	l.write(&w, " | ", " & ", func(p *Pattern) { w.write(p.String()) })
-	return string(w.text)
-}
+func (l Location) String() string { return l.join(" | ", " & ", Pattern.String) }
 
-func (l Location) write(w *lineWriter, or, and string, writePattern func(*Pattern)) {
-	for i, alternative := range l {
-		if i > 0 {
-			w.write(or)
+func (l Location) join(or, and string, spell func(Pattern) string) string {
+	var alternatives []string
+	for _, patterns := range l {
+		var all []string
+		for _, pattern := range patterns {
+			all = append(all, spell(pattern))
 		}
-		for j := range alternative {
-			if j > 0 {
-				w.write(and)
-			}
-			writePattern(&alternative[j])
-		}
+		alternatives = append(alternatives, strings.Join(all, and))
 	}
+	return strings.Join(alternatives, or)
 }
 
 func (d *Directive) String() string { return strings.TrimSuffix("."+d.Name+" "+d.Args, " ") }

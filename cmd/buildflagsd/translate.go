@@ -1,8 +1,6 @@
 package main
 
 import (
-	"runtime/debug"
-
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
@@ -42,8 +40,6 @@ func runTranslate(in *invocation) error {
 	case *exact:
 		options.Form = translate.Exact
 	}
-	// The source and its translation stay in use to the end, so an early collection frees nothing.
-	debug.SetGCPercent(200)
 	files, err := filesToTranslate(in)
 	if err != nil {
 		return err

@@ -78,10 +78,7 @@ type residue struct {
 
 func newPruner(nodes []translate.Node, resolve translate.Resolver) *pruner {
 	p := &pruner{nodes: nodes, resolve: resolve, residues: map[string]*residue{}}
-	for node := range translate.Walk(nodes) {
-		a, ok := node.(*translate.Assign)
-		p.moves = p.moves || ok && a.Name == ".CURDIR"
-	}
+	p.moves = maketext.AssignsCurdir(realmake.Text(nodes, nil))
 	p.selectors = p.compile(nodes)
 	return p
 }

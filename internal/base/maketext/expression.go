@@ -199,3 +199,9 @@ func References(s string) []string {
 func isAlphanumeric(c byte) bool {
 	return c == '_' || '0' <= c && c <= '9' || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z'
 }
+
+var curdirAssignment = lazy.Regexp(`(?m)^\.CURDIR[+?:!]?=`)
+
+// AssignsCurdir reports whether a translation changes the directory that its
+// own locations are compared with, so that only make can tell which match.
+func AssignsCurdir(translation []byte) bool { return curdirAssignment().Match(translation) }

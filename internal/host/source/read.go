@@ -121,24 +121,17 @@ func allErrors(files []File, read func(name, src string) error) error {
 
 // Translate parses and prints files.
 func Translate(files []File, options translate.Options) ([]byte, error) {
-	text, err := convert(files, options)
+	nodes, err := ParseValid(files)
+	if err != nil {
+		return nil, err
+	}
+	text, err := translate.Print(nodes, options)
 	if list, ok := errors.AsType[translate.ErrorList](err); ok {
 		for i := range list {
 			list[i] = Quote(files, *list[i])
 		}
 	}
 	return text, err
-}
-
-func convert(files []File, options translate.Options) ([]byte, error) {
-	if len(files) == 1 {
-		return translate.Convert(files[0].Path, files[0].Data, options)
-	}
-	nodes, err := ParseValid(files)
-	if err != nil {
-		return nil, err
-	}
-	return translate.Print(nodes, options)
 }
 
 // Quote attaches to e the line of files that it points at.
