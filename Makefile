@@ -8,6 +8,7 @@ DISTDIR?=	dist
 
 SCRIPT_ENV=	GO="$(GO)" VERSION="$(VERSION)" PREFIX="$(PREFIX)"
 INSTALL_ENV=	PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" SYSTEM="$(SYSTEM)"
+TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)"
 
 all:
 	$(SCRIPT_ENV) sh scripts/build.sh "$(BUILDDIR)/buildflagsd"
@@ -28,7 +29,11 @@ distcheck:
 
 # TESTFLAGS goes to go test. BMAKE names another BSD make to test with, and DMAKE a dmake.
 test:
-	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" sh scripts/test.sh $(TESTFLAGS)
+	$(TEST_ENV) sh scripts/test.sh -skip '^TestSoak' $(TESTFLAGS)
+
+# The tests that take long by their nature.
+soak:
+	$(TEST_ENV) sh scripts/test.sh -run '^TestSoak' $(TESTFLAGS)
 
 lint:
 	$(SCRIPT_ENV) sh scripts/lint.sh
@@ -40,4 +45,4 @@ bench: all
 clean:
 	rm -rf build dist
 
-.PHONY: all install uninstall dist distcheck test lint bench clean
+.PHONY: all install uninstall dist distcheck test soak lint bench clean

@@ -194,10 +194,7 @@ func TestASecondDaemonIsRefused(t *testing.T) {
 	kit.Equal(t, "the first one's lease", kit.Exists(r.cache+".lease"), true)
 }
 
-func TestDescriptorsAndMemoryStayFlat(t *testing.T) {
-	if testing.Short() {
-		t.Skip("10,000 edits take a while")
-	}
+func TestSoakDescriptorsAndMemoryStayFlat(t *testing.T) {
 	r := newRig(t)
 	r.config.Cache.Settle = 0
 	r.config.Log = slog.New(slog.DiscardHandler)

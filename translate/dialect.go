@@ -3,10 +3,8 @@ package translate
 import (
 	"fmt"
 	"hash/crc32"
-	"strconv"
 
-	"buildflagsd/internal/base/lazy"
-	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/dialect"
 )
 
 // A Dialect is a make to print for.
@@ -33,141 +31,74 @@ func ParseDialect(name string) (Dialect, error) {
 	return BSD, fmt.Errorf("%q is not one of %q", name, dialectNames)
 }
 
-// A syntax is what differs between GNU make and dmake. A condition is text
-// that expands to nothing if it is false. An operand is text that is safe as
-// a function's argument.
-type syntax interface {
-	// directory names the variable that holds it.
-	directory() string
-	// plain escapes text that has no expression, or reports that it cannot.
-	plain(text string) (string, bool)
-
-	join(function string, conditions []string) string // "and" or "or".
-	not(condition string) string
-	defined(name string) string
-	equal(left, right string) string
-	contains(whole, part string) string
-	// replace takes plain text with no comma, space or parenthesis for old and new.
-	replace(operand, old, new string) string
-	// shellDirectory returns commands that put the directory into $d.
-	shellDirectory() string
-
-	// These write lines.
-	branch(first bool, condition string) // "" for the else branch.
-	end()
-	assign(a *Assign, name, value string)
-	undef(name string)
-	freeze(helper, reference string)
-	directive(d *Directive) bool
-	prologue()
-}
-
-// A dialectPrinter walks the tree for either of the other makes.
-type dialectPrinter struct {
-	lineWriter
-	syntax
+// A dialectWalker leads a dialect's printer through the tree, and gives its refusals their positions.
+type dialectWalker struct {
 	Options
+	out    *dialect.Printer
 	errors ErrorList
 	at     Pos // Of the node being printed.
-
-	id      string // Keeps the helper variables of two files apart.
-	helpers int
-	globs   []maketext.Glob // Those that need a shell.
-	flow    valueFlow
-	names   []string // Of the variables met, some more than once.
 }
 
 func printDialect(nodes []Node, options Options) ([]byte, error) {
-	p := &dialectPrinter{Options: options, id: fmt.Sprintf("%08x", crc32.ChecksumIEEE(printBSD(nodes, Options{Form: Fast}))), flow: newValueFlow(nodes)}
-	if p.syntax = (&gnu{dialectPrinter: p}); options.Dialect == Dmake {
-		p.syntax = &dmake{dialectPrinter: p}
+	w := &dialectWalker{Options: options}
+	config := dialect.Config{
+		Dmake: options.Dialect == Dmake, Unsupported: w.unsupported,
+		ID: fmt.Sprintf("%08x", crc32.ChecksumIEEE(printBSD(nodes, Options{Form: Fast}))),
 	}
-	p.nodes(nodes, true)
-	if p.errors != nil {
-		return nil, p.errors
+	for node := range Walk(nodes) {
+		if a, ok := node.(*Assign); ok {
+			config.Assigned = append(config.Assigned, a.Name)
+		}
+		config.Undefined = append(config.Undefined, Undefines(node)...)
 	}
-
-	// What must come first is known only now.
-	body := string(p.text)
-	p.text = nil
-	p.line("# Translated from buildflags.conf for the ", options.Dialect.String(), " dialect.")
-	p.branch(true, p.not(p.defined(p.variable("done"))))
-	p.line(p.variable("done"), " = yes")
-	p.line(p.variable("dir"), " = ", startMark, "$(", p.directory(), ")", endMark)
-	p.prologue()
-	p.defineGlobScripts()
-	p.write(body)
-	p.end()
-	return p.text, nil
-}
-
-// variable names a helper. With a dot in its name, no make exports it.
-func (p *dialectPrinter) variable(name string) string { return "bf." + p.id + "." + name }
-
-func (p *dialectPrinter) newHelper() string {
-	p.helpers++
-	return p.variable(strconv.Itoa(p.helpers))
-}
-
-// helper defines a variable, and returns the reference to it.
-func (p *dialectPrinter) helper(text string) string {
-	name := p.newHelper()
-	p.line(name, " = ", text)
-	return "$(" + name + ")"
-}
-
-var safeOperand = lazy.Regexp(`^([\w/.@+-]|\$\([\w.]+\))*$`)
-
-func (p *dialectPrinter) operand(text string) string {
-	if safeOperand().MatchString(text) {
-		return text
+	w.out = dialect.New(config)
+	w.nodes(nodes)
+	if w.errors != nil {
+		return nil, w.errors
 	}
-	return p.helper(text)
+	header := "# Translated from buildflags.conf for the " + options.Dialect.String() + " dialect.\n"
+	return append([]byte(header), w.out.Finish()...), nil
 }
 
-func (p *dialectPrinter) unsupported(what, hint string) {
-	if len(p.errors) < maxErrors {
-		p.errors = append(p.errors, &Error{Pos: p.at, Message: what + " has no equivalent in the " + p.Dialect.String() + " dialect", Hint: hint})
+func (w *dialectWalker) unsupported(what, hint string) {
+	if len(w.errors) < maxErrors {
+		w.errors = append(w.errors, &Error{Pos: w.at, Message: what + " has no equivalent in the " + w.Dialect.String() + " dialect", Hint: hint})
 	}
 }
 
-const keepForBSD = "keep it in a source that only BSD make's translation reads"
-
-func (p *dialectPrinter) nodes(nodes []Node, everywhere bool) {
+func (w *dialectWalker) nodes(nodes []Node) {
 	for _, node := range nodes {
-		p.at = node.Position()
+		w.at = node.Position()
 		switch node := node.(type) {
 		case *Comment:
-			p.line(node.forMake())
+			w.out.Comment(node.forMake())
 		case *Assign:
-			p.assignment(node)
-			p.flow.record(node, everywhere)
-		case *Undef, *Directive:
-			names := Undefines(node)
-			for _, name := range names {
-				p.undef(p.name(name))
-			}
-			if d, ok := node.(*Directive); ok && names == nil && !p.directive(d) {
-				p.unsupported(excerpt(d.String()), keepForBSD)
-			}
+			w.out.Assign(dialect.Assign{Name: node.Name, Operator: node.Operator, Value: node.Value})
+		case *Undef:
+			w.out.Undef(node.Name)
+		case *Directive:
+			w.out.Directive(node.Name, node.Args)
 		case *Loop:
-			p.unsupported(".for", "write its body out once for each word")
+			w.unsupported(".for", "write its body out once for each word")
 		case *Block:
-			p.block(node)
+			var conditions []string
+			for _, branch := range node.Branches {
+				conditions = append(conditions, w.condition(branch))
+			}
+			w.out.Block(conditions, func(i int) { w.nodes(node.Branches[i].Body) })
 		}
 	}
 }
 
-func (p *dialectPrinter) block(block *Block) {
-	// A condition may define helpers, which cannot stand between two branches.
-	conditions := make([]string, len(block.Branches))
-	for i, branch := range block.Branches {
-		p.at = branch.Pos
-		conditions[i] = p.branchCondition(branch)
+func (w *dialectWalker) condition(branch *Branch) string {
+	if w.at = branch.Pos; branch.Directive != nil {
+		return w.out.Condition(branch.Directive.Name, branch.Directive.Args)
 	}
-	for i, branch := range block.Branches {
-		p.branch(i == 0, conditions[i])
-		p.nodes(branch.Body, false)
+	alternatives := make([][]dialect.Pattern, len(branch.Location))
+	for i, patterns := range branch.Location {
+		for _, pattern := range patterns {
+			alternatives[i] = append(alternatives[i], dialect.Pattern{Text: pattern.Resolved(w.Resolve), Negated: pattern.Negated})
+		}
 	}
-	p.end()
+	return w.out.Location(alternatives)
 }

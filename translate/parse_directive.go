@@ -10,8 +10,6 @@ import (
 
 var (
 	conditionals = []string{"if", "ifdef", "ifndef", "ifmake", "ifnmake"}
-	includes     = []string{"include", "sinclude", "-include", "dinclude"}
-	messages     = []string{"info", "warning", "error"}
 	exports      = []string{"export", "export-all", "export-env", "export-literal", "unexport", "unexport-env"}
 	bareWords    = []string{"else", "endif", "endfor", "break"}
 
@@ -24,18 +22,18 @@ var (
 )
 
 // IsInclude reports whether d reads another makefile.
-func (d *Directive) IsInclude() bool { return slices.Contains(includes, d.Name) }
+func (d *Directive) IsInclude() bool { return maketext.IsInclude(d.Name) }
 
 // IsMessage reports whether d is ".info", ".warning" or ".error".
-func (d *Directive) IsMessage() bool { return slices.Contains(messages, d.Name) }
+func (d *Directive) IsMessage() bool { return maketext.IsMessage(d.Name) }
 
 func isConditional(name string) bool {
 	return slices.Contains(conditionals, strings.TrimPrefix(name, "el"))
 }
 
 func isDirective(name string) bool {
-	return name == "for" || name == "undef" || isConditional(name) || slices.Contains(includes, name) ||
-		slices.Contains(messages, name) || slices.Contains(exports, name) || slices.Contains(bareWords, name)
+	return name == "for" || name == "undef" || isConditional(name) || maketext.IsInclude(name) ||
+		maketext.IsMessage(name) || slices.Contains(exports, name) || slices.Contains(bareWords, name)
 }
 
 // directive parses what begins with a dot.
@@ -80,7 +78,7 @@ func (p *parser) dottedName(pos Pos) bool {
 	}
 	p.skipBlanks()
 	if !specialTarget().MatchString(name) || !p.accept(":") {
-		return p.failAt(pos, excerpt("."+name)+" is not a directive of BSD make", "check its spelling; a location cannot begin with a dot, and rules belong in a makefile")
+		return p.failAt(pos, maketext.Excerpt("."+name)+" is not a directive of BSD make", "check its spelling; a location cannot begin with a dot, and rules belong in a makefile")
 	}
 	d := &Directive{Pos: pos, Name: name + ":"}
 	if !p.arguments(d, lineText) {
@@ -103,7 +101,7 @@ func (p *parser) checkArguments(d *Directive) {
 			fail("has a malformed condition: "+err.Error(), `write it as for make, such as defined(A) && ${B} == "x"`)
 		}
 	case d.IsInclude():
-		if !includeArgs().MatchString(withoutExpressions(d.Args)) {
+		if !includeArgs().MatchString(maketext.WithoutExpressions(d.Args)) {
 			fail("needs one file name in quotes", `write .`+d.Name+` "file" or <file>`)
 		}
 	case d.Name == "for":
@@ -125,19 +123,8 @@ func (p *parser) checkArguments(d *Directive) {
 // checkModifiers is for text that make expands as it reads the cache.
 func (p *parser) checkModifiers(pos Pos, text string) {
 	if modifier := maketext.UnknownModifier(text); modifier != "" {
-		p.failAt(pos, "make has no modifier "+excerpt(modifier), "check its spelling and case; a pattern is matched with :M")
+		p.failAt(pos, "make has no modifier "+maketext.Excerpt(modifier), "check its spelling and case; a pattern is matched with :M")
 	}
-}
-
-func withoutExpressions(text string) string {
-	var b strings.Builder
-	for _, piece := range maketext.Split(text) {
-		if piece.Expression {
-			piece.Text = "x"
-		}
-		b.WriteString(piece.Text)
-	}
-	return b.String()
 }
 
 // place puts a directive into the tree, even a faulty one, to keep the nesting right.

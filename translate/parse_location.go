@@ -93,13 +93,13 @@ func (p *parser) failNoBlock(pos Pos, text string) bool {
 	case strings.ContainsAny(text, "“”„‘’"):
 		hint = `these are typographic quotes; write " or put a space after the =`
 	case strings.ContainsAny(word, "/*") && strings.ContainsAny(word[:1], "/*!$%"):
-		return p.failAt(pos, "location "+excerpt(strings.TrimSpace(text))+" has no block", "follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
+		return p.failAt(pos, "location "+maketext.Excerpt(strings.TrimSpace(text))+" has no block", "follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
 	case strings.HasSuffix(word, ":"):
 		hint = "rules for make belong in a makefile; pull one in with .include"
 	case word[0] == '"':
 		hint = "a quoted value stands straight after an =, and is the whole value"
 	}
-	return p.failAt(pos, excerpt(word)+" cannot be a variable name", hint)
+	return p.failAt(pos, maketext.Excerpt(word)+" cannot be a variable name", hint)
 }
 
 // In bsda2 this happens to reach make as a second modifier.
@@ -120,7 +120,7 @@ func (p *parser) pattern(pattern *Pattern) bool {
 	for len(pattern.Text) > 1 && strings.HasSuffix(pattern.Text, "/") {
 		pattern.Text = pattern.Text[:len(pattern.Text)-1]
 	}
-	if strings.Contains(pattern.Text, ":") && chainedModifier().MatchString(withoutExpressions(pattern.Text)) {
+	if strings.Contains(pattern.Text, ":") && chainedModifier().MatchString(maketext.WithoutExpressions(pattern.Text)) {
 		return p.failAt(pattern.Pos, "a modifier of make in a location", `write a & b for a:Mb, and a & !b for a:Nb; \: is a plain colon`)
 	}
 	if strings.Contains(pattern.Text, "[") && !maketext.HasExpression(pattern.Text) {

@@ -153,7 +153,7 @@ func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	case negated:
 		p.add(&Undef{Pos: pos, Name: name})
 	case firstOnLine && isForeignKeyword(name):
-		return p.failAt(pos, excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
+		return p.failAt(pos, maketext.Excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
 	case !p.discard:
 		p.add(&Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
 	}

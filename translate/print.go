@@ -56,18 +56,6 @@ func Convert(name, src string, options Options) ([]byte, error) {
 	return Print(nodes, options)
 }
 
-// A lineWriter collects make text.
-type lineWriter struct{ text []byte }
-
-func (w *lineWriter) write(text string) { w.text = append(w.text, text...) }
-
-func (w *lineWriter) line(parts ...string) {
-	for _, part := range parts {
-		w.write(part)
-	}
-	w.write("\n")
-}
-
 // forMake keeps a final backslash from making the next line a comment too.
 func (c *Comment) forMake() string {
 	if strings.HasSuffix(c.Text, `\`) {

@@ -7,9 +7,13 @@ import (
 )
 
 type bsdPrinter struct {
-	lineWriter
 	Options
+	text []byte
 }
+
+func (p *bsdPrinter) write(text string) { p.text = append(p.text, text...) }
+
+func (p *bsdPrinter) line(parts ...string) { p.write(strings.Join(parts, "") + "\n") }
 
 func printBSD(nodes []Node, options Options) []byte {
 	p := bsdPrinter{Options: options}

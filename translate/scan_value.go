@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"fmt"
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
@@ -200,6 +199,3 @@ func (s *scanner) quoted(b *strings.Builder, end int) bool {
 func (s *scanner) failOpenQuote(at int) bool {
 	return s.fail(at, "this quote is not closed", `add the closing ", or write ${:U"} for a lone one`)
 }
-
-// excerpt quotes a user's word for a message.
-func excerpt(word string) string { return fmt.Sprintf("%.40q", word) }

@@ -9,7 +9,6 @@ LICENSE=	BSD2CLAUSE
 LICENSE_FILE=	${WRKSRC}/LICENSE
 
 USES=		go:modules
-USE_RC_SUBR=	buildflagsd
 
 GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
 GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
@@ -20,6 +19,8 @@ post-install:
 	${STAGEDIR}${PREFIX}/sbin/buildflagsd mk -program ${PREFIX}/sbin/buildflagsd \
 		-source ${PREFIX}/etc/buildflags.conf -cache /var/db/buildflagsd/flags.mk \
 		> ${STAGEDIR}${DATADIR}/buildflags.mk
+	${SED} -e 's,/usr/local/,${PREFIX}/,' ${WRKSRC}/rc.d/buildflagsd > ${WRKDIR}/buildflagsd.rc
+	${INSTALL_SCRIPT} ${WRKDIR}/buildflagsd.rc ${STAGEDIR}${PREFIX}/etc/rc.d/buildflagsd
 	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
 	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${PREFIX}/etc
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5

@@ -132,7 +132,8 @@ func TestMakesComplaintsGetSourceLines(t *testing.T) {
 		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":                                "3 make: make says: Malformed conditional",
 		"*/a {\n.error not here\n.include \"local.mk\"\n}\nA=${B}\n.if ${PKGPATH} == a\n.endif": "",
 	} {
-		got := check(t, text, lint.Options{AskMake: true})
+		// Newer makes also name the user's own variable.
+		got := strings.Replace(check(t, text, lint.Options{AskMake: true}), `while evaluating variable "A": `, "", 1)
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") || want == "" && got != "" {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
 		}

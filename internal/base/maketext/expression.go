@@ -205,3 +205,15 @@ var curdirAssignment = lazy.Regexp(`(?m)^\.CURDIR[+?:!]?=`)
 // AssignsCurdir reports whether a translation changes the directory that its
 // own locations are compared with, so that only make can tell which match.
 func AssignsCurdir(translation []byte) bool { return curdirAssignment().Match(translation) }
+
+// WithoutExpressions puts one plain letter in the place of each.
+func WithoutExpressions(text string) string {
+	var b strings.Builder
+	for _, piece := range Split(text) {
+		if piece.Expression {
+			piece.Text = "x"
+		}
+		b.WriteString(piece.Text)
+	}
+	return b.String()
+}

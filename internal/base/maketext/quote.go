@@ -1,6 +1,9 @@
 package maketext
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 var expressionEscaper = strings.NewReplacer(`\`, `\\`, `:`, `\:`, `}`, `\}`, `$`, `\$`, `#`, `\#`, "\n", " ")
 
@@ -49,3 +52,6 @@ func Unfold(s string) string {
 	}
 	return strings.Join(lines, " ")
 }
+
+// Excerpt quotes a user's word for a message.
+func Excerpt(word string) string { return fmt.Sprintf("%.40q", word) }

@@ -36,7 +36,7 @@ func TestInstallAndUninstall(t *testing.T) {
 		kit.Contains(t, kit.Output(t, s.exec(root+"/sbin/buildflagsd", "-h")), "/opt/bf/etc/buildflagsd.toml")
 		for line := range strings.Lines(kit.Read(checkout + "/packaging/freebsd/pkg-plist")) {
 			file := strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", ".gz", "", "\n", "").Replace(line)
-			kit.Equal(t, file, kit.Exists(root+"/"+file), true)
+			kit.Equal(t, file, kit.Exists(root+"/"+file), system == "FreeBSD" || !strings.Contains(file, "rc.d"))
 		}
 
 		s.makeInCheckout(c.make, append(variables, "uninstall")...)

@@ -41,8 +41,12 @@ func TestLoaderIsAGoodGuest(t *testing.T) {
 	s := newSite(t)
 	s.preamble = "BUILDFLAGS_PARSER=/missing\nBUILDFLAGS_TMP=/missing\nBUILDFLAGS=" + s.root + "/buildflags.mk\n" +
 		".if exists(${BUILDFLAGS})\n.include \"${BUILDFLAGS}\"\n.endif\n"
-	s.ready("A+=once\n.export\n")
+	exportAll := ".export\n"
+	if kit.Run(s.exec(s.bmake, "-r", "-V", "A", "-f", kit.Write(t, s.root+"/export.mk", exportAll))).Stderr != "" {
+		exportAll = ".export-all\n" // Its name since 2024.
+	}
+	s.ready("A+=once\n" + exportAll)
 	kit.Equal(t, "the first target", kit.Output(t, s.make()), "once\n")
-	s.edit("A=1\n.export\n.if ${.MAKE.LEVEL} > 0\nA=sub\n.endif\n")
+	s.edit("A=1\n" + exportAll + ".if ${.MAKE.LEVEL} > 0\nA=sub\n.endif\n")
 	kit.Equal(t, "a sub-make", kit.Output(t, s.make("recurse")), "sub\n")
 }

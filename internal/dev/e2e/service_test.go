@@ -107,11 +107,6 @@ func TestRCScript(t *testing.T) {
 	}
 }
 
-func TestThePortHasTheSameRCScript(t *testing.T) {
-	port := kit.Read(checkout + "/packaging/freebsd/files/buildflagsd.in")
-	kit.Equal(t, "script", strings.ReplaceAll(port, "%%PREFIX%%", "/usr/local"), kit.Read(checkout+"/rc.d/buildflagsd"))
-}
-
 func TestNotify(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("only Linux has systemd")

@@ -21,7 +21,7 @@ func edition(n int64) string {
 	return fmt.Sprintf("A=%d\n%sA+=%[1]d\n", n, strings.Repeat("*/x11/other {B=1}\n", 500))
 }
 
-func TestParallelMakesDuringEdits(t *testing.T) {
+func TestSoakParallelMakesDuringEdits(t *testing.T) {
 	for _, how := range []string{"daemon", "alone", "once"} {
 		t.Run(how, func(t *testing.T) {
 			eachMake(t, func(s *site) {
@@ -74,7 +74,7 @@ func TestParallelMakesDuringEdits(t *testing.T) {
 	}
 }
 
-func TestKilledAtRandomMoments(t *testing.T) {
+func TestSoakKilledAtRandomMoments(t *testing.T) {
 	s := newSite(t)
 	s.settings("settle = '1ms'")
 	s.ready(edition(0))

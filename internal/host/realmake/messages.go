@@ -23,10 +23,12 @@ type Message struct {
 var (
 	// Older makes write `"file" line 3:`, newer ones `file:3:`.
 	ownPlace = lazy.Regexp(`^\S+: (?:"\(stdin\)" line \d+: |\(stdin\):\d+: )?`)
-	epilogue = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
+	// Newer makes name each variable that they were expanding, ours too.
+	ownVariable = lazy.Regexp(`while evaluating variable "\.BFD\.[^"]*"(?: with value ".*?")?: `)
+	epilogue    = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
 )
 
-// Messages splits make's standard error, without the places in our own text.
+// Messages splits make's standard error, without the places and names in our own text.
 func Messages(stderr string) []Message {
 	stderr, _, _ = strings.Cut(stderr, "#*** Input graph")
 	var messages []Message
@@ -34,7 +36,7 @@ func Messages(stderr string) []Message {
 		if _, note, isNote := strings.Cut(line, noteMark); isNote {
 			messages = append(messages, Message{Text: note, IsNote: true})
 		} else if !epilogue().MatchString(line) {
-			messages = append(messages, Message{Text: ownPlace().ReplaceAllString(line, "")})
+			messages = append(messages, Message{Text: ownVariable().ReplaceAllString(ownPlace().ReplaceAllString(line, ""), "")})
 		}
 	}
 	return messages

@@ -1,4 +1,4 @@
-package translate
+package dialect
 
 import (
 	"strings"
@@ -7,23 +7,20 @@ import (
 	"buildflagsd/internal/base/maketext"
 )
 
-// branchCondition returns "" for an .else.
-func (p *dialectPrinter) branchCondition(branch *Branch) string {
-	if branch.Directive == nil {
-		return p.location(branch.Location)
-	}
-	kind := strings.TrimPrefix(branch.Directive.Name, "el")
+// Condition converts that of an .if or of one of its kin. It returns "" for an .else.
+func (p *Printer) Condition(directive, args string) string {
+	kind := strings.TrimPrefix(directive, "el")
 	switch {
-	case branch.Directive.Name == "else":
+	case directive == "else":
 		return ""
 	case strings.HasSuffix(kind, "make"):
-		p.unsupported("."+branch.Directive.Name, keepForBSD)
+		p.Unsupported("."+directive, keepForBSD)
 	}
-	condition, _ := maketext.ParseCondition(branch.Directive.Args) // The parser has checked it.
+	condition, _ := maketext.ParseCondition(args) // The parser has checked it.
 	return p.condition(condition, kind == "ifndef")
 }
 
-func (p *dialectPrinter) combine(function string, conditions []string) string {
+func (p *Printer) combine(function string, conditions []string) string {
 	if len(conditions) == 1 {
 		return conditions[0]
 	}
@@ -36,7 +33,7 @@ var (
 )
 
 // condition respells c. Under .ifndef, each bare name is negated.
-func (p *dialectPrinter) condition(c maketext.Condition, negateNames bool) string {
+func (p *Printer) condition(c maketext.Condition, negateNames bool) string {
 	var operands []string
 	for _, operand := range c.Operands {
 		operands = append(operands, p.condition(operand, negateNames))
@@ -61,16 +58,16 @@ func (p *dialectPrinter) condition(c maketext.Condition, negateNames bool) strin
 	case c.Operator == "!=":
 		return p.not(p.equal(p.comparand(c.Left), p.comparand(c.Right)))
 	case c.Kind == maketext.Call:
-		p.unsupported(c.Function+"()", keepForBSD)
+		p.Unsupported(c.Function+"()", keepForBSD)
 	default:
-		p.unsupported("the test "+excerpt(strings.TrimSpace(c.Left+" "+c.Operator+" "+c.Right)), `use defined(), empty(), or == and != between strings`)
+		p.Unsupported("the test "+maketext.Excerpt(strings.TrimSpace(c.Left+" "+c.Operator+" "+c.Right)), `use defined(), empty(), or == and != between strings`)
 	}
 	return "?"
 }
 
-func (p *dialectPrinter) comparand(written string) string {
+func (p *Printer) comparand(written string) string {
 	if strings.Contains(written, `\$`) {
-		p.unsupported(`\$ in a condition`, "write $$")
+		p.Unsupported(`\$ in a condition`, "write $$")
 	}
 	// The marks keep white space at either end.
 	text := p.respell(escapedCharacter().ReplaceAllString(maketext.Unquote(written), "$1"), nil)

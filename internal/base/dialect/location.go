@@ -1,4 +1,4 @@
-package translate
+package dialect
 
 import (
 	"fmt"
@@ -19,12 +19,19 @@ const (
 // globsPerShell keeps a command within dmake's longest line.
 const globsPerShell = 200
 
-func (p *dialectPrinter) location(location Location) string {
+// A Pattern is a resolved path of a location.
+type Pattern struct {
+	Text    string
+	Negated bool
+}
+
+// Location returns the condition that all the patterns of any one alternative match.
+func (p *Printer) Location(location [][]Pattern) string {
 	var alternatives []string
 	for _, patterns := range location {
 		var all []string
 		for _, pattern := range patterns {
-			condition := p.pattern(pattern.Resolved(p.Resolve))
+			condition := p.pattern(pattern.Text)
 			if pattern.Negated {
 				condition = p.not(condition)
 			}
@@ -35,7 +42,7 @@ func (p *dialectPrinter) location(location Location) string {
 	return p.combine("or", alternatives)
 }
 
-func (p *dialectPrinter) pattern(text string) string {
+func (p *Printer) pattern(text string) string {
 	if maketext.HasExpression(text) {
 		return p.variablePattern(text)
 	}
@@ -64,10 +71,10 @@ func (p *dialectPrinter) pattern(text string) string {
 var literalEscaper = strings.NewReplacer("$", "$$", "#", `\#`)
 
 // literal returns the make text that expands to s.
-func (p *dialectPrinter) literal(s string) string { return p.respell(literalEscaper.Replace(s), nil) }
+func (p *Printer) literal(s string) string { return p.respell(literalEscaper.Replace(s), nil) }
 
 // shellPattern starts one shell for all such patterns, when the first is reached.
-func (p *dialectPrinter) shellPattern(glob maketext.Glob) string {
+func (p *Printer) shellPattern(glob maketext.Glob) string {
 	number, batch := len(p.globs), len(p.globs)/globsPerShell
 	p.globs = append(p.globs, glob)
 	hits := p.variable(fmt.Sprint("hits", batch))
@@ -77,7 +84,7 @@ func (p *dialectPrinter) shellPattern(glob maketext.Glob) string {
 	return p.contains("$("+hits+")", fmt.Sprintf("@%d@", number))
 }
 
-func (p *dialectPrinter) defineGlobScripts() {
+func (p *Printer) defineGlobScripts() {
 	for start := 0; start < len(p.globs); start += globsPerShell {
 		script := p.shellDirectory()
 		for i, glob := range p.globs[start:min(start+globsPerShell, len(p.globs))] {
@@ -88,7 +95,7 @@ func (p *dialectPrinter) defineGlobScripts() {
 }
 
 // variablePattern needs a shell of its own, since the variable may change, and may hold wildcards.
-func (p *dialectPrinter) variablePattern(text string) string {
+func (p *Printer) variablePattern(text string) string {
 	script, pattern := p.shellDirectory(), ""
 	for i, piece := range maketext.Split(text) {
 		if piece.Expression {
@@ -97,14 +104,14 @@ func (p *dialectPrinter) variablePattern(text string) string {
 		} else if glob, err := maketext.ParseGlob(piece.Text); err == nil {
 			pattern += shellGlob(glob)
 		} else {
-			p.unsupported("a variable inside []", "write the class out")
+			p.Unsupported("a variable inside []", "write the class out")
 		}
 	}
 	return "$(shell " + p.helper(script+p.literal(" case $d in "+pattern+") echo yes;; esac")) + ")"
 }
 
 // quote returns an operand's value as a word for sh.
-func (p *dialectPrinter) quote(operand string) string {
+func (p *Printer) quote(operand string) string {
 	return "'" + p.replace(operand, "'", `'"'"'`) + "'"
 }
 

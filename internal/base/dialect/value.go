@@ -1,4 +1,4 @@
-package translate
+package dialect
 
 import (
 	"maps"
@@ -12,20 +12,20 @@ import (
 var suffixSubstitution = lazy.Regexp(`^:\.\w+=[\w.]*$`)
 
 // respell converts make text. Each reference goes through each, unless that is nil.
-func (p *dialectPrinter) respell(text string, each func(name, reference string) string) string {
+func (p *Printer) respell(text string, each func(name, reference string) string) string {
 	var b strings.Builder
 	for _, piece := range maketext.Split(text) {
 		if !piece.Expression {
 			plain, ok := p.plain(piece.Text)
 			if !ok {
-				p.unsupported("the text "+excerpt(piece.Text), keepForBSD)
+				p.Unsupported("the text "+maketext.Excerpt(piece.Text), keepForBSD)
 			}
 			b.WriteString(plain)
 			continue
 		}
 		name, modifiers := piece.Variable()
-		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) || p.Dialect == Dmake && strings.HasSuffix(modifiers, "=") {
-			p.unsupported("the modifier in "+excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
+		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) || p.Dmake && strings.HasSuffix(modifiers, "=") {
+			p.Unsupported("the modifier in "+maketext.Excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
 			continue
 		}
 		if name == ".CURDIR" {
@@ -43,31 +43,32 @@ func (p *dialectPrinter) respell(text string, each func(name, reference string) 
 
 var setByBSDMake = []string{"MACHINE", "MACHINE_ARCH", "MAKE_VERSION"}
 
-func (p *dialectPrinter) name(name string) string {
+func (p *Printer) name(name string) string {
 	forbidden := " \t\\,"
-	if p.Dialect == Dmake {
+	if p.Dmake {
 		forbidden += "+"
 	}
 	_, assigned := p.flow.pending[name]
-	if name == "" || name[0] == '.' || slices.Contains(setByBSDMake, name) && !assigned || p.Dialect == Dmake && name == "include" ||
-		strings.ContainsAny(withoutExpressions(name), forbidden) {
-		p.unsupported("the variable "+excerpt(name), keepForBSD)
+	if name == "" || name[0] == '.' || slices.Contains(setByBSDMake, name) && !assigned || p.Dmake && name == "include" ||
+		strings.ContainsAny(maketext.WithoutExpressions(name), forbidden) {
+		p.Unsupported("the variable "+maketext.Excerpt(name), keepForBSD)
 		return name
 	}
 	p.names = append(p.names, name)
 	return p.respell(name, nil)
 }
 
-// assignment keeps every variable lazy, as BSD make's are, and has := freeze
+// Assign keeps every variable lazy, as BSD make's are, and has := freeze
 // each reference in a helper. A reference to an undefined variable stays one.
-func (p *dialectPrinter) assignment(a *Assign) {
+func (p *Printer) Assign(a Assign) {
+	defer p.flow.record(a, p.depth == 0)
 	name := p.name(a.Name)
 	if a.Operator != ":=" {
 		p.assign(a, name, p.respell(a.Value, nil))
 		return
 	}
 	if late := p.flow.lateBehind(a); late != "" {
-		p.unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,", "set "+late+" outside any block before this line, or write =")
+		p.Unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,", "set "+late+" outside any block before this line, or write =")
 	}
 	p.assign(a, name, p.respell(a.Value, func(referenced, reference string) string {
 		helper := p.newHelper()
@@ -92,20 +93,18 @@ type valueFlow struct {
 	refersTo  map[string][]string
 }
 
-func newValueFlow(nodes []Node) valueFlow {
+func newValueFlow(config Config) valueFlow {
 	f := valueFlow{pending: map[string]int{}, undefined: map[string]bool{}, surelySet: map[string]bool{}, refersTo: map[string][]string{}}
-	for node := range Walk(nodes) {
-		if a, ok := node.(*Assign); ok {
-			f.pending[a.Name]++
-		}
-		for _, name := range Undefines(node) {
-			f.undefined[name] = true
-		}
+	for _, name := range config.Assigned {
+		f.pending[name]++
+	}
+	for _, name := range config.Undefined {
+		f.undefined[name] = true
 	}
 	return f
 }
 
-func (f valueFlow) record(a *Assign, everywhere bool) {
+func (f valueFlow) record(a Assign, everywhere bool) {
 	f.pending[a.Name]--
 	for _, name := range maketext.References(a.Value) {
 		if a.Operator != "!=" && name != a.Name {
@@ -117,7 +116,7 @@ func (f valueFlow) record(a *Assign, everywhere bool) {
 
 // lateBehind returns a variable that a's value reaches by way of another, and
 // that may be set only later. BSD make would keep that reference for then.
-func (f valueFlow) lateBehind(a *Assign) string {
+func (f valueFlow) lateBehind(a Assign) string {
 	reached := map[string]bool{}
 	for queue := maketext.References(a.Value); len(queue) > 0; queue = queue[1:] {
 		for _, name := range f.refersTo[queue[0]] {

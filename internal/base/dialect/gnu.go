@@ -1,4 +1,4 @@
-package translate
+package dialect
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 )
 
 type gnu struct {
-	*dialectPrinter
+	*Printer
 	appended []string // Variables that a parent make may have appended to already.
 }
 
@@ -55,7 +55,7 @@ func (g *gnu) end() { g.line("endif") }
 
 var exportable = lazy.Regexp(`^[A-Za-z_]\w*$`)
 
-func (g *gnu) assign(a *Assign, name, value string) {
+func (g *gnu) assign(a Assign, name, value string) {
 	operator := strings.TrimPrefix(a.Operator, ":") // References are frozen already.
 	g.line(strings.TrimRight(name+" "+operator+" "+value, " "))
 	if operator == "+=" && exportable().MatchString(name) {
@@ -69,7 +69,7 @@ func (g *gnu) assign(a *Assign, name, value string) {
 }
 
 // added names the variable that tells a sub-make what this make appended.
-func (g *gnu) added(name string) string { return "BF_" + g.id + "_" + name }
+func (g *gnu) added(name string) string { return "BF_" + g.ID + "_" + name }
 
 // prologue takes back what the parent make appended. GNU make exports the new
 // value of a variable that came from the environment, so it would pile up.
@@ -93,18 +93,18 @@ func (g *gnu) undef(name string) { g.line("undefine ", name) }
 
 func (g *gnu) freeze(helper, reference string) { g.line(helper, " := ", reference) }
 
-func (g *gnu) directive(d *Directive) bool {
-	switch file, optional, isInclude := g.includedFile(d); {
+func (g *gnu) directive(name, args string) bool {
+	switch file, optional, isInclude := g.includedFile(name, args); {
 	case isInclude:
 		keyword := "include"
 		if optional {
 			keyword = "-include"
 		}
 		g.line(keyword, ` $(subst $(strip ) ,\ ,`, g.operand(file), ")")
-	case d.IsMessage():
-		g.line("$(", d.Name, " ", g.operand(g.respell(d.Args, nil)), ")")
-	case d.Name == "export" && d.Args != "":
-		for name := range strings.FieldsSeq(d.Args) {
+	case maketext.IsMessage(name):
+		g.line("$(", name, " ", g.operand(g.respell(args, nil)), ")")
+	case name == "export" && args != "":
+		for name := range strings.FieldsSeq(args) {
 			name = g.name(name)
 			g.branch(true, g.defined(name)) // Or export would define it.
 			g.line("export ", name)
@@ -117,10 +117,10 @@ func (g *gnu) directive(d *Directive) bool {
 }
 
 // includedFile accepts a quoted name that the other makes would not take for a pattern.
-func (p *dialectPrinter) includedFile(d *Directive) (file string, optional, ok bool) {
-	file = maketext.Unquote(d.Args)
-	if !d.IsInclude() || file == d.Args || strings.ContainsAny(withoutExpressions(file), `*?[\`) {
+func (p *Printer) includedFile(name, args string) (file string, optional, ok bool) {
+	file = maketext.Unquote(args)
+	if !maketext.IsInclude(name) || file == args || strings.ContainsAny(maketext.WithoutExpressions(file), `*?[\`) {
 		return "", false, false
 	}
-	return p.respell(file, nil), d.Name != "include", true
+	return p.respell(file, nil), name != "include", true
 }

@@ -1,4 +1,4 @@
-package translate
+package dialect
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 // each must be an operand. Its .IF parses the expanded text, so a condition
 // expands to a letter at most.
 type dmake struct {
-	*dialectPrinter
+	*Printer
 	usesShell bool
 }
 
@@ -60,7 +60,7 @@ func (d *dmake) branch(first bool, condition string) {
 
 func (d *dmake) end() { d.line(".END") }
 
-func (d *dmake) assign(a *Assign, name, value string) {
+func (d *dmake) assign(a Assign, name, value string) {
 	set := func(operator, value string) { d.line(strings.TrimRight(name+" "+operator+" "+value, " ")) }
 	switch {
 	case a.Operator == "!=":
@@ -108,16 +108,16 @@ func (d *dmake) prologue() {
 	}
 }
 
-func (d *dmake) directive(directive *Directive) bool {
-	switch file, optional, isInclude := d.includedFile(directive); {
+func (d *dmake) directive(name, args string) bool {
+	switch file, optional, isInclude := d.includedFile(name, args); {
 	case isInclude:
 		attributes := ".NOINFER"
 		if optional {
 			attributes += " .IGNORE"
 		}
 		d.line(".INCLUDE ", attributes, ` : "`, file, `"`)
-	case directive.Name == "export" && directive.Args != "":
-		d.line(".EXPORT : ", d.respell(directive.Args, nil))
+	case name == "export" && args != "":
+		d.line(".EXPORT : ", d.respell(args, nil))
 	default:
 		return false
 	}
