@@ -7,9 +7,11 @@ package cache
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -43,6 +45,9 @@ type Config struct {
 	// Settle is how long a changed source must rest before it is published.
 	Settle  time.Duration
 	Outputs []Output
+	// Trial has real make read a changed translation first. One that would stop
+	// every make then counts as a source with errors.
+	Trial bool
 }
 
 // Validate refuses paths that make cannot name, or that would lose a source.
@@ -54,22 +59,16 @@ func (c Config) Validate() error {
 		}
 	}
 	for i, path := range written {
-		if slices.ContainsFunc(written[:i], func(other string) bool { return sameFile(path, other) }) {
+		if slices.ContainsFunc(written[:i], func(other string) bool { return source.SameFile(path, other) }) {
 			return fmt.Errorf("%s: is named twice as a file to write", path)
 		}
 		for _, src := range sources {
-			if sameFile(path, src) || sameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path)) {
+			if source.SameFile(path, src) || source.SameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path)) {
 				return fmt.Errorf("%s: is read as a source, so it cannot be written", path)
 			}
 		}
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return a == b || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // A Cache refreshes the files of one Config. It is for one goroutine; several
@@ -81,6 +80,7 @@ type Cache struct {
 	outputs  []*target
 	lease    *lease // Set in a daemon.
 	fallback string // Another cache, which may hold later good settings.
+	private  bool   // Only the calling user reads it.
 	write    func(path string, data []byte) error
 }
 
@@ -102,6 +102,8 @@ type Report struct {
 	// Again, unless zero, is when another refresh will spare make some work:
 	// a source was too young for its time to be trusted, or changed meanwhile.
 	Again time.Duration
+	// Warnings are what the user should hear of, though nothing failed.
+	Warnings []string
 }
 
 // An Outcome tells what became of one file.
@@ -133,20 +135,33 @@ func (r Report) Err() error {
 // source that is being saved, and rewrites nothing that is unchanged.
 func (c *Cache) Refresh(ctx context.Context) Report {
 	var report Report
-	outcome := Outcome{Path: c.config.Path}
-	outcome.WriteErr = c.whenSettled(ctx, c.main, func(t *translation, old []byte) (err error) {
-		outcome.SourceErr = t.err
-		outcome.Published, report.Again, err = c.publish(t, old)
-		return err
-	})
+	outcome := Outcome{Path: c.config.Path, WriteErr: cmp.Or(c.config.Validate(), c.refuseForeign())}
+	if outcome.WriteErr == nil {
+		outcome.WriteErr = withAdvice(c.whenSettled(ctx, c.main, func(t *translation, old []byte) (err error) {
+			if t = c.tried(ctx, t, old); ctx.Err() != nil {
+				return ctx.Err() // A trial that was cut short has accepted nothing.
+			}
+			outcome.SourceErr = t.err
+			outcome.Published, report.Again, err = c.publish(t, old)
+			report.Warnings = c.main.warnings(t, old, outcome.Published)
+			return err
+		}))
+	}
 	if outcome.WriteErr != nil {
 		c.dropLease()
 	}
 	report.Files = append(report.Files, outcome)
 	for _, output := range c.outputs {
-		report.Files = append(report.Files, c.refreshOutput(ctx, output))
+		c.refreshOutput(ctx, output, &report)
 	}
 	return report
+}
+
+func withAdvice(err error) error {
+	if errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w; run this as root or as the daemon's user, or name a cache of your own with -cache", err)
+	}
+	return err
 }
 
 // publish writes the cache, and then what vouches for it.
@@ -160,6 +175,9 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		text = c.lastGood(old)
 	}
 	if text != nil && !(bytes.Equal(text, old) && isWorldReadable(c.config.Path)) {
+		if err := c.keepUnrecognised(old); err != nil {
+			return false, 0, err
+		}
 		// After a crash between the two writes, the old state must not vouch for the new cache.
 		if err := os.Remove(c.config.Path + stateSuffix); err != nil && !source.IsMissing(err) {
 			return false, 0, err

@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/host/source"
 )
 
 // The lower bound ends a lease when the clock is set back.
@@ -29,22 +31,22 @@ type lease struct {
 // successful Refresh promises make that the cache stays fresh for length, so
 // the caller must refresh after every change, and three times in that length.
 func (c *Cache) Claim(length time.Duration) error {
-	if err := c.config.Validate(); err != nil {
+	if err := cmp.Or(c.config.Validate(), c.refuseForeign()); err != nil {
 		return err
 	}
 	if err := atomicfile.MkdirAll(filepath.Dir(c.config.Path)); err != nil {
-		return err
+		return withAdvice(err)
 	}
 	lock, err := filelock.AcquirePID(c.config.Path + daemonSuffix)
 	if err == nil {
 		c.lease = &lease{lock: lock, length: length}
 	}
-	return err
+	return withAdvice(err)
 }
 
 // Handover passes the claim to next, or claims next anew if that is another file.
 func (c *Cache) Handover(next *Cache, length time.Duration) error {
-	if c.lease != nil && sameFile(c.config.Path+daemonSuffix, next.config.Path+daemonSuffix) {
+	if c.lease != nil && source.SameFile(c.config.Path+daemonSuffix, next.config.Path+daemonSuffix) {
 		if err := next.config.Validate(); err != nil {
 			return err
 		}

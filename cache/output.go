@@ -3,8 +3,6 @@ package cache
 import (
 	"bytes"
 	"context"
-	"fmt"
-	"os"
 	"path/filepath"
 
 	"buildflagsd/internal/base/atomicfile"
@@ -14,7 +12,7 @@ import (
 // An Output is a further translation, which needs neither buildflags.mk nor
 // buildflagsd to be read.
 type Output struct {
-	Source  string // "" for that of the cache.
+	Source  string // "" for that of the cache. One that is named here must exist.
 	Path    string
 	Root    string // Where symlinks are resolved; "" for nowhere.
 	Dialect translate.Dialect
@@ -22,7 +20,7 @@ type Output struct {
 
 func outputTarget(config Config, output Output) *target {
 	return &target{
-		source: config.sourceOf(output), path: output.Path, root: output.Root,
+		source: config.sourceOf(output), path: output.Path, root: output.Root, required: output.Source != "",
 		options: translate.Options{Dialect: output.Dialect, Form: translate.Exact},
 		frame:   seal,
 	}
@@ -44,14 +42,15 @@ func (c Config) Files() (sources, written []string) {
 	return sources, written
 }
 
-func (c *Cache) refreshOutput(ctx context.Context, t *target) Outcome {
+func (c *Cache) refreshOutput(ctx context.Context, t *target, report *Report) {
 	outcome := Outcome{Path: t.path}
 	outcome.WriteErr = c.whenSettled(ctx, t, func(current *translation, old []byte) error {
+		defer func() { report.Warnings = append(report.Warnings, t.warnings(current, old, outcome.Published)...) }()
 		if outcome.SourceErr = current.err; current.err != nil || bytes.Equal(current.text, old) {
 			return nil
 		}
 		if isForeign(t.path, old) {
-			return fmt.Errorf("%s: not written by buildflagsd, so left alone; move it away, or name another file", t.path)
+			return errForeign(t.path)
 		}
 		// poudriere's users link one make.conf to another.
 		path := atomicfile.Target(t.path)
@@ -63,11 +62,5 @@ func (c *Cache) refreshOutput(ctx context.Context, t *target) Outcome {
 		outcome.Published = err == nil
 		return err
 	})
-	return outcome
-}
-
-// isForeign reports whether a file stands at path that lacks our first line.
-func isForeign(path string, text []byte) bool {
-	_, err := os.Stat(path)
-	return err == nil && !bytes.HasPrefix(text, []byte(signature))
+	report.Files = append(report.Files, outcome)
 }

@@ -54,6 +54,7 @@ func Locate(ctx context.Context, config Config, claim bool) (string, error) {
 		}
 		config.Path = filepath.Join(dir, privateName(dir, config.Source, spelled))
 		c := newSpelled(config, spelled)
+		c.private = true
 		if tidy {
 			c.fallback = shared
 		}

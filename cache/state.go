@@ -43,7 +43,9 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 		f.requireSame(stat)
 		f.distrustIfYoung(stat, t.snapshot.Taken)
 	}
-	f.requireSame(source.StatOf(c.config.Path))
+	for _, stat := range append(t.mayMend, source.StatOf(c.config.Path)) {
+		f.requireSame(stat)
+	}
 	if t.snapshot.Err != nil {
 		f.always = append(f.always, never) // A chmod mends that, and changes no time that make can see.
 	}

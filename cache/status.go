@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"context"
 	"slices"
 
 	"buildflagsd/internal/base/filelock"
@@ -39,18 +40,18 @@ func (s Status) AllFresh() bool {
 	return s.State == Fresh && !slices.ContainsFunc(s.Outputs, func(output FileStatus) bool { return output.State != Fresh })
 }
 
-// Status compares contents, not times, and writes nothing.
+// Status compares contents, not times, and changes none of the files.
 func (c *Cache) Status() Status {
-	status := Status{FileStatus: c.main.status()}
+	old := readPublished(c.config.Path)
+	status := Status{FileStatus: c.main.status(c.tried(context.Background(), c.main.translate(), old), old)}
 	status.PID, status.Daemon = filelock.Holder(c.config.Path + daemonSuffix)
 	for _, output := range c.outputs {
-		status.Outputs = append(status.Outputs, output.status())
+		status.Outputs = append(status.Outputs, output.status(output.translate(), readPublished(output.path)))
 	}
 	return status
 }
 
-func (t *target) status() FileStatus {
-	current, old := t.translate(), readPublished(t.path)
+func (t *target) status(current *translation, old []byte) FileStatus {
 	s := FileStatus{State: Stale, Source: t.source, File: t.path}
 	switch origin := madeFrom(old); {
 	case current.err != nil:

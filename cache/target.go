@@ -2,6 +2,7 @@ package cache
 
 import (
 	"errors"
+	"fmt"
 
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
@@ -11,6 +12,7 @@ import (
 type target struct {
 	source, path string
 	root         string // Where symlinks are resolved; "" for nowhere.
+	required     bool   // A missing source is an error.
 	options      translate.Options
 	frame        func(sourcePath string, body []byte) []byte
 
@@ -32,12 +34,16 @@ type translation struct {
 	resolved map[string]string // The locations' directories, and their physical paths.
 	text     []byte
 	err      error
+	mayMend  []source.Stat // Other files on which err depends.
 }
 
 // translate reads the source anew. It reuses the last result while that
 // holds, so that an idle daemon does next to no work.
 func (t *target) translate() *translation {
 	next := &translation{snapshot: source.Take(t.source), resolved: map[string]string{}}
+	if t.required && next.snapshot.Err == nil && len(next.snapshot.Files) == 0 {
+		next.snapshot.Err = fmt.Errorf("%s: no such file, so %s stays as it is; mend the source of that output", t.source, t.path)
+	}
 	options, resolve := t.options, translate.ResolveIn(t.root)
 	if t.root != "" {
 		next.snapshot.Err = errors.Join(next.snapshot.Err, source.CheckRoot(t.root))

@@ -1,7 +1,7 @@
 // Package daemon keeps a cache fresh for as long as it runs.
 //
-// Events are only hints. Each event, watcher error, SIGHUP and tick leads to
-// the same look, which restores the watches and compares contents.
+// Events are only hints. Each event, watcher error, SIGHUP, tick and changed
+// file time leads to the same look, which restores the watches and compares contents.
 package daemon
 
 import (
@@ -48,11 +48,14 @@ type daemon struct {
 	watcher *watcher
 	journal journal
 	manager manager
+	seen    glance // From before the last look.
 }
 
 // Run works until ctx ends or SIGTERM or SIGINT arrives, and then returns nil.
 // It returns an error only if it cannot start; errors in a source are logged.
-func Run(ctx context.Context, config Config) error {
+func Run(ctx context.Context, config Config) error { return run(ctx, config, glanceInterval) }
+
+func run(ctx context.Context, config Config, glanceEvery time.Duration) error {
 	ctx, stop := signal.NotifyContext(ctx, syscall.SIGTERM, syscall.SIGINT)
 	defer stop()
 	hangups := make(chan os.Signal, 1)
@@ -79,16 +82,18 @@ func Run(ctx context.Context, config Config) error {
 		return err
 	}
 	defer d.watcher.close()
-	d.loop(ctx, hangups)
+	glances := time.NewTicker(glanceEvery)
+	defer glances.Stop()
+	d.loop(ctx, hangups, glances.C)
 	return nil
 }
 
-func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
+func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal, glances <-chan time.Time) {
 	d.applyLogLevel()
 	d.Log.Info("started", "source", d.Cache.Source, "cache", d.Cache.Path)
 	defer d.Log.Info("stopped")
 	defer d.manager.stopping()
-	wait := d.look(ctx)
+	due := time.After(d.look(ctx))
 	if d.Ready != nil && ctx.Err() == nil {
 		d.Ready()
 	}
@@ -101,9 +106,13 @@ func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
 			d.reload()
 		case <-d.watcher.wake:
 			d.Log.Debug("woken by an event")
-		case <-time.After(wait):
+		case <-glances:
+			if !d.seen.isOutdated() {
+				continue
+			}
+		case <-due:
 		}
-		wait = d.look(ctx)
+		due = time.After(d.look(ctx))
 	}
 }
 
@@ -111,6 +120,7 @@ func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal) {
 func (d *daemon) look(ctx context.Context) time.Duration {
 	// Watching comes first, so that no change falls between the read and the watch.
 	watchErr := d.watcher.watch(d.Cache)
+	d.seen = glanceAt(d.Cache)
 	report := d.cache.Refresh(ctx)
 	if ctx.Err() == nil {
 		d.journal.record(report, watchErr)

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -21,12 +22,13 @@ type rig struct {
 	*testing.T
 	dir, source, cache string
 	config             Config
+	glanceEvery        time.Duration
 	log                kit.Log
 }
 
 // newRig polls too seldom to help, so that only events can make a test pass.
 func newRig(t *testing.T) *rig {
-	r := &rig{T: t, dir: kit.Dir(t)}
+	r := &rig{T: t, dir: kit.Dir(t), glanceEvery: time.Hour}
 	r.source, r.cache = r.dir+"/local/etc/buildflags.conf", r.dir+"/db/flags.mk"
 	r.config = Config{
 		Settings: Settings{Cache: cache.Config{Source: r.source, Path: r.cache, Settle: 2 * time.Millisecond}, Poll: time.Hour, Lease: 3 * time.Hour},
@@ -41,7 +43,7 @@ func (r *rig) start() {
 	config := r.config
 	config.Ready = func() { ready <- nil }
 	go func() {
-		ready <- Run(ctx, config)
+		ready <- run(ctx, config, r.glanceEvery)
 		close(done)
 	}()
 	r.Cleanup(func() { stop(); <-done })
@@ -87,6 +89,22 @@ func TestEveryWayToSave(t *testing.T) {
 			kit.Check(r, os.RemoveAll(r.dir+"/local"))
 			inPlace(r, text)
 		}},
+		"through a hard link": {
+			func(r *rig, text string) {
+				inPlace(r, text)
+				kit.Check(r, os.Link(r.source, kit.Mkdir(r, r.dir+"/far")+"/conf"))
+			},
+			func(r *rig, text string) { kit.Write(r, r.dir+"/far/conf", text) },
+		},
+		"behind a dangling link": {
+			func(r *rig, text string) { inPlace(r, text); kit.Link(r, "nowhere", filepath.Dir(r.source)+"/a") },
+			func(r *rig, text string) {
+				kit.Replace(r, r.source, text)
+				r.await(text)
+				inPlace(r, text+"B\n")
+				r.await("B=yes")
+			},
+		},
 		"drop-in": {inPlace, func(r *rig, text string) { kit.Write(r, r.source+".d/"+text[:3]+".conf", text) }},
 		"symlinked drop-in": {
 			func(r *rig, text string) { kit.Link(r, kit.Write(r, r.dir+"/git/x", text), r.source+".d/x.conf") },
@@ -141,12 +159,8 @@ func TestADamagedCacheIsReplaced(t *testing.T) {
 func TestPollingFindsWhatNoEventTells(t *testing.T) {
 	r := newRig(t)
 	r.config.Poll = 10 * time.Millisecond
-	// The write goes through a hard link in a directory that is not watched.
-	kit.Write(t, r.source, "A=1\n")
-	kit.Check(t, os.Link(r.source, kit.Mkdir(t, r.dir+"/far")+"/conf"))
+	kit.Write(t, r.source, r.dir+"/far/ports/* {A=2}\n")
 	r.start()
-	kit.Write(t, r.dir+"/far/conf", r.dir+"/far/ports/* {A=2}\n")
-	r.await("A=2")
 	kit.Link(t, kit.Mkdir(t, r.dir+"/far/vault"), r.dir+"/far/ports")
 	r.await("/far/vault/*")
 }
@@ -221,4 +235,37 @@ func TestSoakDescriptorsAndMemoryStayFlat(t *testing.T) {
 	if laterDescriptors > descriptors+4 || laterFiles > files+4 || laterHeap > heap+256<<10 {
 		t.Errorf("descriptors %d to %d, files %d to %d, heap %d to %d", descriptors, laterDescriptors, files, laterFiles, heap, laterHeap)
 	}
+}
+
+func TestAGlanceFindsEditsWithoutEventsOrPolling(t *testing.T) {
+	r := newRig(t)
+	kit.Write(t, r.source, "A=1\n")
+	deaf, err := newWatcher()
+	kit.Check(t, err)
+	deaf.close()
+	d := daemon{Config: r.config, cache: cache.New(r.config.Cache), journal: journal{log: r.config.Log}, watcher: deaf}
+	ctx, stop := context.WithCancel(t.Context())
+	var running sync.WaitGroup
+	running.Go(func() { d.loop(ctx, nil, time.Tick(time.Millisecond)) })
+	defer running.Wait()
+	defer stop()
+	r.await("A=1")
+	for i, path := range []string{r.source, r.source, r.source + ".d/a.conf", r.source + ".d/a.conf", r.source + ".d/b.conf"} {
+		text := fmt.Sprintf("A=%d\n", i+2)
+		kit.Write(t, path, text)
+		r.await(text)
+	}
+	kit.Equal(t, "an idle glance calls for a look", glanceAt(r.config.Cache).isOutdated(), false)
+}
+
+func TestWarningsAreLoggedOnce(t *testing.T) {
+	r := newRig(t)
+	r.config.Poll = time.Millisecond
+	kit.Check(t, os.Chmod(kit.Write(t, r.source, "A=1\n"), 0o600))
+	r.start()
+	kit.Write(t, r.source, "A=2\n")
+	r.await("A=2")
+	kit.Check(t, os.Remove(r.source))
+	r.log.Await(t, "has lost all its settings")
+	kit.Equal(t, r.log.String(), strings.Count(r.log.String(), "all can read its settings"), 1)
 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"log/slog"
+	"slices"
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/host/source"
@@ -9,8 +10,9 @@ import (
 
 // A journal logs each change once, and each error once for as long as it lasts.
 type journal struct {
-	log    *slog.Logger
-	errors map[string]string // By the path that they concern.
+	log      *slog.Logger
+	errors   map[string]string // By the path that they concern.
+	warnings []string
 }
 
 const watchKey = "" // No file has this path.
@@ -40,5 +42,10 @@ func (j *journal) record(report cache.Report, watchErr error) {
 			j.log.Info("fresh again", "file", file.Path)
 		}
 	}
-	j.errors = current
+	for _, warning := range report.Warnings {
+		if !slices.Contains(j.warnings, warning) {
+			j.log.Warn(warning)
+		}
+	}
+	j.errors, j.warnings = current, report.Warnings
 }

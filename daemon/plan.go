@@ -1,19 +1,24 @@
 package daemon
 
 import (
+	"maps"
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/host/source"
 )
 
-// A plan says which directories to watch, and which of their events matter.
+// A plan says what to watch, and which events matter.
 // All its paths are physical, as events name them.
 type plan struct {
-	dirs       map[string]bool
+	dirs map[string]bool
+	// Sources are watched themselves too. Kqueue's scan of a directory stops at
+	// an entry that dangles or is unreadable, and loses the files after it.
+	files      map[string]bool
 	paths      map[string]bool
 	dropInDirs map[string]bool
 }
@@ -23,7 +28,7 @@ type plan struct {
 const watchAncestors = runtime.GOOS == "linux"
 
 func planFor(config cache.Config) plan {
-	p := plan{dirs: map[string]bool{}, paths: map[string]bool{}, dropInDirs: map[string]bool{}}
+	p := plan{dirs: map[string]bool{}, files: map[string]bool{}, paths: map[string]bool{}, dropInDirs: map[string]bool{}}
 	sources, written := config.Files()
 	for _, path := range sources {
 		p.addSource(path)
@@ -35,14 +40,25 @@ func planFor(config cache.Config) plan {
 }
 
 func (p plan) addSource(path string) {
-	p.follow(path)
+	p.addFile(path)
 	if dir, isDir := p.follow(source.DropInDir(path)); isDir {
 		p.dirs[dir], p.dropInDirs[dir] = true, true
 	}
 	dropIns, _ := source.DropIns(path) // The refresh reports that error.
 	for _, dropIn := range dropIns {
-		p.follow(dropIn)
+		p.addFile(dropIn)
 	}
+}
+
+func (p plan) addFile(path string) {
+	end, _ := p.follow(path)
+	if info, err := os.Stat(end); err == nil && info.Mode().IsRegular() { // Kqueue would block in opening a FIFO.
+		p.files[end] = true
+	}
+}
+
+func (p plan) watches() []string {
+	return slices.Concat(slices.Sorted(maps.Keys(p.dirs)), slices.Sorted(maps.Keys(p.files)))
 }
 
 // follow walks path as the kernel does, and notes each symlink and the name
@@ -80,5 +96,5 @@ func (p plan) note(path string) {
 }
 
 func (p plan) concerns(path string) bool {
-	return p.paths[path] || p.dirs[path] || p.dropInDirs[filepath.Dir(path)] && source.IsDropIn(filepath.Base(path))
+	return p.paths[path] || p.files[path] || p.dirs[path] || p.dropInDirs[filepath.Dir(path)] && source.IsDropIn(filepath.Base(path))
 }

@@ -19,7 +19,7 @@ type watcher struct {
 	events  *fsnotify.Watcher
 	wake    chan struct{}
 	plan    atomic.Pointer[plan]
-	watched map[string]os.FileInfo // Tells a directory from a new one at its path.
+	watched map[string]os.FileInfo // Tells a file or directory from a new one at its path.
 }
 
 func newWatcher() (*watcher, error) {
@@ -67,27 +67,27 @@ func (w *watcher) watch(config cache.Config) error {
 	if old := w.plan.Swap(&p); !maps.Equal(old.paths, p.paths) {
 		w.nudge() // The files may have moved on while the old plan hid their events.
 	}
-	live := w.events.WatchList()
-	for dir, was := range w.watched {
-		if now, err := os.Stat(dir); err != nil || !p.dirs[dir] || !os.SameFile(was, now) || !slices.Contains(live, dir) {
-			w.events.Remove(dir) // It fails if the watch went with its directory.
-			delete(w.watched, dir)
+	live, wanted := w.events.WatchList(), p.watches()
+	for path, was := range w.watched {
+		if now, err := os.Stat(path); err != nil || !slices.Contains(wanted, path) || !os.SameFile(was, now) || !slices.Contains(live, path) {
+			w.events.Remove(path) // It fails if the watch went with its file.
+			delete(w.watched, path)
 		}
 	}
 	var failures error
-	for _, dir := range slices.Sorted(maps.Keys(p.dirs)) {
-		if w.watched[dir] != nil {
+	for _, path := range wanted {
+		if w.watched[path] != nil {
 			continue
 		}
-		info, err := os.Stat(dir)
+		info, err := os.Stat(path)
 		if err == nil {
-			err = w.events.Add(dir)
+			err = w.events.Add(path)
 		}
 		if err == nil {
-			w.watched[dir] = info
+			w.watched[path] = info
 			w.nudge() // Something may have appeared there before the watch did.
 		} else if !source.IsMissing(err) {
-			failures = errors.Join(failures, fmt.Errorf("%s: %w", dir, err))
+			failures = errors.Join(failures, fmt.Errorf("%s: %w", path, err))
 		}
 	}
 	return failures

@@ -46,7 +46,7 @@ gzip -9n "$work"/deb/usr/share/man/*/*
 mv "$work/deb/usr/share/doc/buildflagsd/LICENSE" "$work/deb/usr/share/doc/buildflagsd/copyright"
 mkdir "$work/deb/DEBIAN"
 sed -e "s/@VERSION@/$VERSION/" -e "s/@ARCH@/$arch/" packaging/debian/control >"$work/deb/DEBIAN/control"
-install -m 755 packaging/debian/prerm "$work/deb/DEBIAN"
+install -m 755 packaging/debian/prerm packaging/debian/postinst "$work/deb/DEBIAN"
 dpkg-deb --root-owner-group --build "$work/deb" "$out/buildflagsd_${VERSION}_$arch.deb" >/dev/null
 
 cd "$out"

@@ -34,9 +34,15 @@ main_job() {
 sh scripts/dist.sh "$work/dist" >/dev/null
 (cd "$work/dist" && sha256sum -c SHA256SUMS)
 dpkg-deb -x "$work"/dist/*.deb "$work/unpacked"
-main_job deb "$work/unpacked/usr/sbin/buildflagsd" "$work/unpacked/etc/buildflags.conf.sample"
+main_job deb "$work/unpacked/usr/sbin/buildflagsd" "$work/unpacked/usr/share/examples/buildflagsd/buildflags.conf.sample"
+
+# dpkg would overwrite a file in /etc, and nothing of ours is under /usr/local there.
+if [ -e "$work/unpacked/etc" ] || grep -rE '/usr/local/(etc/buildflags|share|sbin)|\]\(man/' "$work"/unpacked/usr/share/doc "$work"/unpacked/usr/share/examples; then
+	echo "the .deb has files in /etc, or documents with another system's paths or dead links" >&2
+	exit 1
+fi
 
 git clone -q "file://$PWD" "$work/source"
 (cd "$work/source" && bmake -s install PREFIX="$work/prefix")
 rm -rf "$work/source"
-main_job clone "$work/prefix/sbin/buildflagsd" "$work/prefix/etc/buildflags.conf.sample"
+main_job clone "$work/prefix/sbin/buildflagsd" "$work/prefix/share/examples/buildflagsd/buildflags.conf.sample"

@@ -50,12 +50,16 @@ func runAffected(in *invocation) error {
 	if query.Origins, err = originsFrom(in.operands); err != nil {
 		return err
 	}
+	var badOrigins error
+	if query.Origins != nil {
+		query.Origins, badOrigins = affected.CleanOrigins(query.Tree, query.Origins)
+	}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		query.Progress = printProgress
 	}
 	changes, err := affected.Find(query)
 	printChanges(changes, query.Tree, *showDifferences)
-	return err
+	return errors.Join(badOrigins, err)
 }
 
 func oldConfig(from, cachePath string) ([]source.File, error) {

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"slices"
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/lint"
 	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
@@ -26,7 +28,7 @@ var checkCommand = command{
 func runCheck(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
 	strict := in.flags.Bool("strict", false, "exit 1 on warnings too")
-	options := lint.Options{Tree: ports.Find()}
+	options := lint.Options{Tree: ports.Find(), UserSource: cache.UserSource()}
 	in.flags.BoolVar(&options.AskMake, "make", false, "also have make parse the result, which runs the config's commands")
 	in.treeFlag(&options.Tree)
 	s, err := in.parse(unlimited)
@@ -37,7 +39,7 @@ func runCheck(in *invocation) error {
 	findings := []lint.Finding{}
 	var files []source.File
 	for _, config := range configs {
-		options.Dialect = config.dialect
+		options.Dialect, options.Published, options.MakeConf = config.dialect, config.published, config.makeConf
 		found, makeErr := lint.Check(config.files, options)
 		// Outputs may share a source.
 		found = slices.DeleteFunc(found, func(f lint.Finding) bool { return slices.Contains(findings, f) })
@@ -58,31 +60,37 @@ func runCheck(in *invocation) error {
 
 // A config is files that are translated together.
 type config struct {
-	files   []source.File
-	dialect translate.Dialect
+	files               []source.File
+	dialect             translate.Dialect
+	published, makeConf string
 }
 
 // configsToCheck returns the named files, or else what make reads and each output's source.
 func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 	if len(in.operands) > 0 {
 		files, err := readFiles(in.operands)
-		return []config{{files: files}}, err
+		return []config{{files: files, makeConf: realmake.Conf()}}, err
 	}
 	var configs []config
 	var failures error
-	add := func(user, path string, dialect translate.Dialect) {
-		files, err := source.InForce(user, path)
-		if err == nil && len(files) == 0 {
+	add := func(user, path string, c config) {
+		var err error
+		if c.files, err = source.InForce(user, path); err == nil && len(c.files) == 0 {
 			fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so it gives no settings\n", path)
 		}
-		failures = errors.Join(failures, err)
-		if !slices.ContainsFunc(configs, func(c config) bool { return c.dialect == dialect && slices.Equal(c.files, files) }) {
-			configs = append(configs, config{files, dialect})
-		}
+		configs, failures = append(configs, c), errors.Join(failures, err)
 	}
-	add(cache.UserSource(), s.Cache.Source, translate.BSD)
+	system := config{published: s.Cache.Path, makeConf: realmake.Conf()}
+	if in.source != "" && in.cache == "" {
+		system.published = "" // A draft, most likely, which the system's cache will never show.
+	}
+	add(cache.UserSource(), s.Cache.Source, system)
 	for _, output := range s.Cache.Outputs {
-		add("", cmp.Or(output.Source, s.Cache.Source), output.Dialect)
+		if _, err := source.ReadAll(output.Source); output.Source != "" && errors.Is(err, fs.ErrNotExist) {
+			failures = errors.Join(failures, fmt.Errorf("%w; mend the source of the output %s", err, output.Path))
+			continue
+		}
+		add("", cmp.Or(output.Source, s.Cache.Source), config{dialect: output.Dialect, published: output.Path})
 	}
 	return configs, failures
 }

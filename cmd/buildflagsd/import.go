@@ -2,6 +2,8 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"os"
 
 	"buildflagsd/internal/advice/importer"
 	"buildflagsd/internal/host/ports"
@@ -11,7 +13,7 @@ var importCommand = command{
 	name:      "import",
 	arguments: "[-from make|portconf] [-tree DIR] FILE",
 	summary:   "Print a make.conf, mk.conf or ports.conf as a buildflags.conf.",
-	example:   "buildflagsd import /etc/make.conf > buildflags.conf",
+	example:   "buildflagsd import /etc/make.conf",
 	run:       runImport,
 }
 
@@ -37,6 +39,10 @@ func runImport(in *invocation) error {
 		text, err = importer.FromPortconf(file.Path, file.Data, tree)
 	} else {
 		text, err = importer.FromMake(file.Path, file.Data)
+		if lines := importer.Imported(file.Data); len(lines) > 0 {
+			fmt.Fprintf(os.Stderr, "buildflagsd: once this is in your config, remove these lines from %s, or they count twice: %s\n"+
+				"buildflagsd: for the system's make.conf, setup -adopt does both\n", file.Path, importer.Ranges(lines))
+		}
 	}
 	return errors.Join(printText(text), err)
 }

@@ -23,7 +23,8 @@ type invocation struct {
 	// Absolute, or "" if not given.
 	config, source, cache string
 	// The arguments of path flags as they were given, by flag.
-	spelled map[string]string
+	spelled           map[string]string
+	skipDefaultConfig bool
 }
 
 func newInvocation(args []string) *invocation {
@@ -83,7 +84,10 @@ func (in *invocation) parseFlags(maxOperands int) error {
 
 // settings reads the TOML file anew. After an error it has the defaults and the flags.
 func (in *invocation) settings() (settings.Settings, error) {
-	s, err := settings.Load(in.config)
+	s, err := settings.Default(), error(nil)
+	if in.config != "" || !in.skipDefaultConfig {
+		s, err = settings.Load(in.config)
+	}
 	if in.source != "" {
 		s.Cache.Source = in.source
 	}

@@ -9,8 +9,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/spelling"
 	"buildflagsd/translate"
 )
 
@@ -65,12 +67,45 @@ func choose(argv []string) (command, []string) {
 	if filepath.Base(argv[0]) == "buildflags.awk" {
 		return translateCommand, argv[1:]
 	}
+	args := argv[1:]
+	if len(args) == 0 {
+		return commands[0], nil
+	}
+	switch args[0] {
+	case "help":
+		return choose(append(slices.Concat(argv[:1], args[1:]), "-h"))
+	case "-version", "--version":
+		return versionCommand, args[1:]
+	}
+	if strings.HasPrefix(args[0], "-") {
+		return commands[0], args
+	}
 	for _, cmd := range commands[1:] {
-		if len(argv) > 1 && argv[1] == cmd.name {
-			return cmd, argv[2:]
+		if args[0] == cmd.name {
+			return cmd, args[1:]
 		}
 	}
-	return commands[0], argv[1:]
+	unknown := commands[0]
+	unknown.run = func(*invocation) error { return notASubcommand(args[0]) }
+	return unknown, nil
+}
+
+func notASubcommand(word string) error {
+	names := []string{"help"}
+	for _, cmd := range commands[1:] {
+		names = append(names, cmd.name)
+	}
+	nearest, _ := spelling.Nearest(word, slices.Values(names))
+	if word == "once" || word == "detach" {
+		nearest = "-" + word
+	}
+	return usageError{fmt.Errorf("there is no subcommand %q; the nearest is %s", word, nearest)}
+}
+
+func printWarnings(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "buildflagsd: warning:", warning)
+	}
 }
 
 // printError leaves diagnostics bare, since editors look for file:line at the start.

@@ -21,6 +21,9 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			for _, variable := range []string{"__MAKE_CONF", "MAKECONF"} {
+				env.Setenv(variable, env.WorkDir+"/etc/make.conf")
+			}
 			if bmake := os.Getenv("BMAKE"); bmake != "" {
 				env.Setenv("BMAKE", bmake)
 			}

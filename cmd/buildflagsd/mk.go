@@ -18,7 +18,12 @@ var mkCommand = command{
 func runMk(in *invocation) error {
 	var program string
 	in.pathFlag(&program, "program", "name this `file` as the program, not the one that is running")
-	s, err := in.parse(0)
+	if err := in.parseFlags(0); err != nil {
+		return err
+	}
+	// A package is being staged, and the settings of the host that builds it have no say.
+	in.skipDefaultConfig = program != "" && in.source != "" && in.cache != ""
+	s, err := in.settings()
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,9 @@ import (
 	"fmt"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/advice/adopt"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/internal/service/setup"
@@ -13,26 +16,30 @@ import (
 
 var setupCommand = command{
 	name:      "setup",
-	arguments: "[-make-conf FILE] [-mk FILE] [-undo] [-n]",
+	arguments: "[-make-conf FILE] [-mk FILE] [-adopt | -undo] [-n]",
 	summary:   "Write buildflags.mk, include it from make.conf, and refresh the cache.",
 	example:   "buildflagsd setup -n",
 	run:       runSetup,
 }
 
 func runSetup(in *invocation) error {
-	makeConf, loaderPath := setup.DefaultMakeConf(), ""
+	makeConf, loaderPath := realmake.Conf(), ""
 	in.pathFlag(&makeConf, "make-conf", "the make.conf or mk.conf `file` (default "+makeConf+")")
 	in.pathFlag(&loaderPath, "mk", "where to write buildflags.mk (default `file` "+settings.LoaderFile(true)+")")
+	adopting := in.flags.Bool("adopt", false, "also move make.conf's settings into the source")
 	undo := in.flags.Bool("undo", false, "restore make.conf")
 	preview := in.flags.Bool("n", false, "show the changes, and make none")
 	if err := in.parseFlags(0); err != nil {
 		return err
 	}
-	if *undo {
-		changes, err := setup.PlanUndo(makeConf)
+	if *undo && *adopting {
+		return usagef("-adopt does not go with %s", "-undo")
+	} else if *undo {
+		changes, warnings, err := setup.PlanUndo(makeConf)
 		if err != nil {
 			return err
 		}
+		printWarnings(warnings)
 		return apply(changes, *preview)
 	}
 
@@ -51,28 +58,54 @@ func runSetup(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	changes, err := setup.Plan(makeConf, loaderPath, loader)
-	// The cache comes first, so that no make finds the include without it.
-	if err == nil && !*preview {
-		err = cache.New(s.Cache).Refresh(context.Background()).Err()
+	var adoption adopt.Result
+	if *adopting {
+		if adoption, err = adopt.Plan(adopt.Request{
+			MakeConf: makeConf, Source: s.Cache.Source, UserSource: cache.UserSource(), Cache: s.Cache.Path, Tree: ports.FindOrUsual(), Loader: loader,
+		}); err != nil {
+			return err
+		}
 	}
+	changes, err := setup.Plan(makeConf, loaderPath, loader, adoption.Adoption)
 	if err != nil {
 		return err
 	}
-	return apply(changes, *preview)
+	for _, note := range adoption.Notes {
+		fmt.Println(note)
+	}
+	if *preview {
+		return apply(changes, true)
+	}
+	return applyAndRefresh(changes, s.Cache)
+}
+
+func applyAndRefresh(changes []setup.Change, config cache.Config) error {
+	// The cache comes first, so that no make finds the include without it.
+	c := cache.New(config)
+	if err := c.Refresh(context.Background()).Err(); err != nil {
+		return err
+	}
+	if err := apply(changes, false); err != nil {
+		return err
+	}
+	report := c.Refresh(context.Background()) // The source may have gained lines.
+	printWarnings(report.Warnings)
+	return report.Err()
 }
 
 func apply(changes []setup.Change, preview bool) error {
 	if len(changes) == 0 {
 		fmt.Println("nothing to change")
 	}
-	for _, change := range changes {
-		if preview {
-			fmt.Print("would ")
-		} else if err := change.Apply(); err != nil {
+	mood := "would "
+	if !preview {
+		if err := setup.Apply(changes); err != nil {
 			return err
 		}
-		fmt.Println(change)
+		mood = ""
+	}
+	for _, change := range changes {
+		fmt.Println(mood + change.String())
 	}
 	return nil
 }

@@ -4,42 +4,66 @@ import (
 	"fmt"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/service/inforce"
 )
 
 var statusCommand = command{
 	name:      "status",
-	arguments: "[-json]",
-	summary:   "Say whether the cache is fresh, and whether a daemon runs.",
-	example:   "buildflagsd status || buildflagsd -once",
+	arguments: "[-json] [-strict]",
+	summary:   "Say whether the cache is fresh, and whether make really reads it.",
+	example:   "buildflagsd status -strict",
 	run:       runStatus,
+}
+
+type fullStatus struct {
+	cache.Status
+	DaemonOutdated bool           `json:"daemon_outdated"`
+	Make           inforce.Report `json:"make"`
 }
 
 func runStatus(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
+	strict := in.flags.Bool("strict", false, "exit 1 also unless make gets this source's settings")
 	s, err := in.parse(0)
 	if err != nil {
 		return err
 	}
-	status := cache.New(s.Cache).Status()
+	status := fullStatus{Status: cache.New(s.Cache).Status()}
+	status.DaemonOutdated = status.Daemon && inforce.DaemonIsOlder(s.Cache.Path)
+	status.Make = inforce.Ask(s.Cache, status.State, ports.FindOrUsual())
 	if *asJSON {
 		err = printJSON(status)
 	} else {
 		printStatus(status)
 	}
-	if err == nil && !status.AllFresh() {
+	if err == nil && (!status.AllFresh() || *strict && !status.Make.InForce) {
 		return errReported
 	}
 	return err
 }
 
-func printStatus(status cache.Status) {
+func printStatus(status fullStatus) {
 	fmt.Printf("cache:  %s is %s: %s\nsource: %s\n", status.File, status.State, status.Reason, status.Source)
+	if status.Make.UserError != "" {
+		fmt.Printf("user:   %s is broken: %s\n", status.Make.UserFile, status.Make.UserError)
+	} else if status.Make.UserFile != "" {
+		fmt.Printf("user:   %s is read before the source\n", status.Make.UserFile)
+	}
 	for _, output := range status.Outputs {
 		fmt.Printf("output: %s is %s: %s\n", output.File, output.State, output.Reason)
+	}
+	if status.Make.InForce {
+		fmt.Println("make:   in force:", status.Make.Reason)
+	} else {
+		fmt.Println("make:   NOT in force:", status.Make.Reason)
 	}
 	if status.Daemon {
 		fmt.Printf("daemon: running, pid %d\n", status.PID)
 	} else {
 		fmt.Println("daemon: not running")
+	}
+	if status.DaemonOutdated {
+		fmt.Println("        it is older than this program; restart the service")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"log/slog"
 	"os"
+	"slices"
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
@@ -26,12 +27,14 @@ func runWatch(in *invocation) error {
 	in.pathFlag(&pidFile, "pidfile", "write and lock this pid `file` (default with -detach "+settings.PIDFile+")")
 	s, err := in.parse(0)
 	switch {
+	case len(in.operands) > 0:
+		return usagef("unexpected argument %q; a subcommand comes before all flags", in.operands[0])
 	case err != nil:
 		return err
 	case *once && *background:
 		return usagef("-once does not go with %s", "-detach")
 	case *once:
-		return cache.New(s.Cache).Refresh(context.Background()).Err()
+		return refreshOnce(s)
 	}
 
 	level := new(slog.LevelVar)
@@ -62,4 +65,13 @@ func runWatch(in *invocation) error {
 		parent.Report(err)
 	}
 	return err
+}
+
+// refreshOnce warns only when it publishes, or cron would mail the same warning all day.
+func refreshOnce(s settings.Settings) error {
+	report := cache.New(s.Cache).Refresh(context.Background())
+	if slices.ContainsFunc(report.Files, func(file cache.Outcome) bool { return file.Published }) {
+		printWarnings(report.Warnings)
+	}
+	return report.Err()
 }

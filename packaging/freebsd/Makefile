@@ -8,21 +8,21 @@ COMMENT=	Per-directory make settings, kept in an atomic cache
 LICENSE=	BSD2CLAUSE
 LICENSE_FILE=	${WRKSRC}/LICENSE
 
-USES=		go:modules
+USES=		go:1.26,modules
 
 GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
 GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
 		-X buildflagsd/internal/service/settings.prefix=${PREFIX}"
 
 post-install:
-	@${MKDIR} ${STAGEDIR}${DATADIR}
+	@${MKDIR} ${STAGEDIR}${DATADIR} ${STAGEDIR}${EXAMPLESDIR}
 	${STAGEDIR}${PREFIX}/sbin/buildflagsd mk -program ${PREFIX}/sbin/buildflagsd \
 		-source ${PREFIX}/etc/buildflags.conf -cache /var/db/buildflagsd/flags.mk \
 		> ${STAGEDIR}${DATADIR}/buildflags.mk
 	${SED} -e 's,/usr/local/,${PREFIX}/,' ${WRKSRC}/rc.d/buildflagsd > ${WRKDIR}/buildflagsd.rc
 	${INSTALL_SCRIPT} ${WRKDIR}/buildflagsd.rc ${STAGEDIR}${PREFIX}/etc/rc.d/buildflagsd
 	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
-	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${PREFIX}/etc
+	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${EXAMPLESDIR}
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.8 ${STAGEDIR}${PREFIX}/share/man/man8
 

@@ -106,16 +106,24 @@ func (q Query) origins() ([]string, error) {
 		}
 		return all, nil
 	}
-	var origins []string
+	return q.Origins, nil
+}
+
+// CleanOrigins returns the origins among words, each once, and an error for each
+// word that is none. The base system's packages are passed over in silence.
+func CleanOrigins(tree string, words []string) ([]string, error) {
+	origins, seen := []string{}, map[string]bool{}
 	var failures []error
-	seen := map[string]bool{}
-	for _, origin := range q.Origins {
-		origin = strings.TrimPrefix(filepath.Clean(origin), q.Tree+"/")
-		if !filepath.IsLocal(origin) || !strings.Contains(origin, "/") {
-			failures = append(failures, fmt.Errorf("%q is not an origin, such as www/firefox", origin))
-		} else if !seen[origin] {
-			seen[origin], origins = true, append(origins, origin)
+	for _, word := range words {
+		origin := strings.TrimPrefix(filepath.Clean(word), tree+"/")
+		switch {
+		case origin == "base" || strings.HasPrefix(origin, "base/") || seen[origin]:
+		case !filepath.IsLocal(origin) || !strings.Contains(origin, "/"):
+			failures = append(failures, fmt.Errorf("%q is not an origin, such as www/firefox", word))
+		default:
+			origins = append(origins, origin)
 		}
+		seen[origin] = true
 	}
 	return origins, errors.Join(failures...)
 }

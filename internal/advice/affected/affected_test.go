@@ -2,7 +2,6 @@ package affected_test
 
 import (
 	"maps"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -124,7 +123,7 @@ func TestMakeConfsOwnSettingsCount(t *testing.T) {
 	kit.Write(t, root+"/mk/sys.mk", ".if defined(__MAKE_CONF)\n.include \"${__MAKE_CONF}\"\n.endif\n")
 	conf := kit.Write(t, root+"/make.conf", "ALL=1\n.if ${.CURDIR:M*/www/a}\nSOME=1\n.endif\n")
 	t.Setenv("MAKESYSPATH", root+"/mk")
-	t.Setenv(map[bool]string{true: "MAKECONF", false: "__MAKE_CONF"}[runtime.GOOS != "freebsd" && runtime.GOOS != "dragonfly"], conf)
+	t.Setenv("__MAKE_CONF", conf)
 	got, _ := find(t, root+"/ports", "", "*/lang/d {!ALL}\n*/www/* {!SOME}\n*/x11/* {!NONE}")
 	kit.Equal(t, "origins", got, "lang/d www/a")
 }

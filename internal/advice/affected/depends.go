@@ -8,7 +8,7 @@ import (
 )
 
 // These are the ways in which make text can learn where it is.
-var directoryDependent = lazy.Regexp(`(?m)CURDIR|OBJDIR|\bPWD\b|\.PATH|PKGPATH` +
+var directoryDependent = lazy.Regexp(`(?m)CURDIR|OBJDIR|\bPWD\b|\.PATH|PKGPATH|BSD_PKG_MK` +
 	`|^[^.\n][^=\n]*!=|^\.[A-Z]\S*!=|::!=|:sh\b|:!` + // Commands.
 	`|:tA|:P\b|:mtime|^\.[sd-]?include|exists\s*\(\s*[^/\s]` + // Files.
 	`|empty\s*\((?:[^:)]*|[^)]*:)\$`)

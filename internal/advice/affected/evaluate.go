@@ -68,7 +68,7 @@ func namesSetByDirectory(bmake realmake.Make, dir string) (map[string]bool, erro
 	}
 	names := map[string]bool{}
 	for path := range strings.FieldsSeq(read[0]) {
-		if text, _ := os.ReadFile(path); bytes.Contains(text, []byte("CURDIR")) || bytes.Contains(text, []byte("PKGPATH")) {
+		if text, _ := os.ReadFile(path); bytes.Contains(text, []byte("CURDIR")) || realmake.AsksForPkgsrc(text) {
 			for _, match := range assignedName().FindAllSubmatch(text, -1) {
 				names[string(match[1])] = true
 			}

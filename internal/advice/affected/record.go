@@ -2,9 +2,12 @@ package affected
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/host/source"
@@ -39,7 +42,18 @@ func Accept(cachePath string, files []source.File) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(recordPath(cachePath), append(text, '\n'))
+	write := atomicfile.Write
+	if anyHidden(files) {
+		write = atomicfile.WritePrivate
+	}
+	if err = write(recordPath(cachePath), append(text, '\n')); errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w; run this as root, or keep a record of your own beside another -cache", err)
+	}
+	return err
+}
+
+func anyHidden(files []source.File) bool {
+	return slices.ContainsFunc(files, func(file source.File) bool { return source.IsHidden(file.Path) })
 }
 
 // Accepted returns what Accept last recorded.
@@ -58,6 +72,9 @@ func Accepted(cachePath string) ([]source.File, error) {
 	var files []source.File
 	for _, file := range r.Files {
 		files = append(files, source.File{Path: file.Path, Data: string(file.Data)})
+	}
+	if anyHidden(files) {
+		os.Chmod(path, 0o600) // A source may have been closed since. Only the record's owner can do this.
 	}
 	return files, nil
 }

@@ -22,7 +22,7 @@ type Variable struct {
 	Name    string `json:"name"`
 	Defined bool   `json:"defined"`
 	Value   string `json:"value"`
-	// Initial is the value from sys.mk, make.conf or the environment.
+	// Initial is the value from the environment, sys.mk, or make.conf before its include.
 	Initial    *string `json:"initial,omitempty"`
 	Steps      []Line  `json:"steps"`
 	NotApplied []Line  `json:"not_applied,omitempty"`
@@ -47,7 +47,7 @@ func Explain(nodes []translate.Node, dir string, names []string, toolDir string)
 	if err != nil {
 		return Report{}, err
 	}
-	r := runner{bmake: bmake.WithSystemFiles(dir), dir: dir, nodes: nodes, knobs: knobs(toolDir)}
+	r := runner{bmake: bmake.WithSystemFiles(dir), dir: dir, nodes: nodes, loader: cache.Loader(cache.Paths{Tools: toolDir})}
 	named := len(names) > 0
 	if !named {
 		if names, err = r.touchedNames(); err != nil {
@@ -71,42 +71,21 @@ func Explain(nodes []translate.Node, dir string, names []string, toolDir string)
 	return report, nil
 }
 
-// knobs returns a buildflags.mk that reads no source, and so only acts on USE_CCACHE and its kin.
-func knobs(toolDir string) []byte {
-	return append([]byte(".undef .BFD.done\nBUILDFLAGS_CONF=\nBUILDFLAGS_USER=\nBUILDFLAGS_CACHE=/dev/null/none\n"), cache.Loader(cache.Paths{Tools: toolDir})...)
-}
-
 type runner struct {
-	bmake realmake.Make
-	dir   string
-	nodes []translate.Node
-	knobs []byte
+	bmake  realmake.Make
+	dir    string
+	nodes  []translate.Node
+	loader []byte
 }
 
-// touchedNames has to ask make, since loops and included files name variables too.
+// touchedNames has to ask make, since loops, included files and the knobs name variables too.
 func (r runner) touchedNames() ([]string, error) {
 	t, err := r.trace(nil)
 	if err != nil {
 		return nil, err
 	}
-	names := map[string]bool{"CC": true, "CXX": true, "CPP": true} // The knobs may wrap these.
 	for name := range t.history {
-		names[name] = true
+		t.touched[name] = true
 	}
-	if t.includes {
-		before, err := r.bmake.Globals(r.dir, nil)
-		if err != nil {
-			return nil, err
-		}
-		after, err := r.bmake.Globals(r.dir, realmake.Text(r.nodes, translate.ResolveIn("/")))
-		if err != nil {
-			return nil, err
-		}
-		for name, value := range after {
-			if old, defined := before[name]; !defined || old != value {
-				names[name] = true
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(names)), nil
+	return slices.Sorted(maps.Keys(t.touched)), nil
 }

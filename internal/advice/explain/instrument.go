@@ -74,7 +74,6 @@ func (in *instrumenter) nodes(nodes []translate.Node, within []*translate.Branch
 		case *translate.Directive:
 			switch {
 			case node.IsInclude():
-				in.trace.includes = true
 				before, after := in.around(describe(node, within, "include"))
 				out = slices.Concat(out, before, []translate.Node{node}, after)
 			case node.Name == "undef":

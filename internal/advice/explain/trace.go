@@ -2,6 +2,7 @@ package explain
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,39 +14,97 @@ import (
 
 // A trace is what one run of make did.
 type trace struct {
-	history  map[string]*Variable
-	reached  map[translate.Node]bool
-	entered  map[*translate.Branch]bool
-	held     map[translate.Pattern]bool
-	blockOf  map[*translate.Branch]*translate.Block
-	includes bool
+	history map[string]*Variable
+	reached map[translate.Node]bool
+	entered map[*translate.Branch]bool
+	held    map[translate.Pattern]bool
+	blockOf map[*translate.Branch]*translate.Block
+	touched map[string]bool // By the config, or by its knobs.
 }
 
 func (r runner) trace(names []string) (*trace, error) {
 	t := &trace{
 		history: map[string]*Variable{}, reached: map[translate.Node]bool{}, entered: map[*translate.Branch]bool{},
-		held: map[translate.Pattern]bool{}, blockOf: map[*translate.Branch]*translate.Block{},
+		held: map[translate.Pattern]bool{}, blockOf: map[*translate.Branch]*translate.Block{}, touched: map[string]bool{},
 	}
 	in := &instrumenter{trace: t, names: names}
 	initial := in.observe(func(name string, value *string) { t.of(name).Initial = value })
 	body := in.nodes(r.nodes, nil)
-	beforeKnobs, afterKnobs := in.around(Line{File: "buildflags.mk", Text: "USE_CCACHE or USE_DISTCC", Within: []string{}, Action: "wrap"})
 	final := in.observe(func(name string, value *string) {
 		if value != nil {
 			t.of(name).Defined, t.of(name).Value = true, *value
 		}
 	})
-	text := slices.Concat(
-		realmake.Text(slices.Concat(initial, body, beforeKnobs), translate.ResolveIn("/")),
-		r.knobs, realmake.Text(append(afterKnobs, final...), nil))
-	_, stderr, err := r.bmake.Run(r.dir, text)
+	config := slices.Concat([]translate.Node{mark(configStart)}, initial, body, []translate.Node{mark(configEnd)})
+	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: realmake.Text(config, translate.ResolveIn("/")), Loader: r.loader})
+	if err != nil {
+		return nil, err
+	}
+	defer rehearsal.Close()
+	var stderr string
+	assignments, err := rehearsal.Logged(func(args ...string) (err error) {
+		_, stderr, err = rehearsal.Run(r.dir, realmake.Text(final, nil), args...)
+		return err
+	})
 	for _, message := range realmake.Messages(stderr) {
 		number, rest, _ := strings.Cut(message.Text, " ")
 		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {
 			in.handlers[i](rest)
 		}
 	}
+	t.addLaterSteps(assignments, names)
 	return t, err
+}
+
+// These variables show in make's log where the config begins and ends.
+const (
+	configStart = "_BUILDFLAGS_START"
+	configEnd   = "_BUILDFLAGS_END"
+)
+
+func mark(name string) translate.Node {
+	return &translate.Assign{Name: name, Operator: "=", Value: "yes"}
+}
+
+// aroundConfig splits make's assignments into those of the config and those after it.
+func aroundConfig(all []realmake.Assignment) (during, after []realmake.Assignment) {
+	start := slices.IndexFunc(all, func(a realmake.Assignment) bool { return a.Name == configStart })
+	end := slices.IndexFunc(all, func(a realmake.Assignment) bool { return a.Name == configEnd })
+	if start < 0 || end < start {
+		return nil, nil
+	}
+	return all[start+1 : end], all[end+1:]
+}
+
+// addLaterSteps records what the knobs, the rest of make.conf and sys.mk do to the named variables.
+func (t *trace) addLaterSteps(assignments []realmake.Assignment, names []string) {
+	during, after := aroundConfig(assignments)
+	for _, a := range during {
+		t.touched[a.Name] = true
+	}
+	for _, a := range after {
+		line := lineOf(a)
+		if filepath.Base(a.File) == "buildflags.mk" {
+			if strings.HasPrefix(a.Name, "BUILDFLAGS_") {
+				continue
+			}
+			line = Line{File: "buildflags.mk", Text: "USE_CCACHE or USE_DISTCC", Within: []string{}, Action: "wrap"}
+			t.touched[a.Name] = true
+		}
+		if slices.Contains(names, a.Name) {
+			t.step(a.Name, line)
+		}
+	}
+}
+
+func lineOf(a realmake.Assignment) Line {
+	line := Line{File: a.File, Line: a.FirstLine(), Text: a.Text, Within: []string{}, Action: "set"}
+	if a.Value == nil {
+		line.Action = "undefine"
+	} else if a.Appends() {
+		line.Action = "append"
+	}
+	return line
 }
 
 func (t *trace) of(name string) *Variable {

@@ -40,11 +40,11 @@ func (w *writer) commented(text, comment string) {
 }
 
 // refuse reports a line, and keeps it as a comment.
-func (w *writer) refuse(line logicalLine, message string) {
-	for text := range strings.SplitSeq(line.raw, "\n") {
+func (w *writer) refuse(line Line, message string) {
+	for text := range strings.SplitSeq(line.Raw, "\n") {
 		w.line("# not imported: " + text)
 	}
-	w.report(line.number, message, "it is only a comment in the result, so keep it where it is, or write it anew")
+	w.report(line.Number, message, "it is only a comment in the result, so keep it where it is, or write it anew")
 }
 
 func (w *writer) report(line int, message, hint string) {

@@ -8,58 +8,35 @@ import (
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/service/setup"
 	"buildflagsd/translate"
 )
 
-// A logicalLine is a line of a makefile with its continuations.
-type logicalLine struct {
-	number             int
-	raw, code, comment string
-}
-
-func logicalLines(text string) []logicalLine {
-	var lines []logicalLine
-	for number := 1; text != ""; {
-		end, comment := 0, -1
-		for ; end < len(text) && text[end] != '\n'; end++ {
-			if text[end] == '\\' && end+1 < len(text) {
-				end++
-			} else if text[end] == '#' && comment < 0 && !strings.HasSuffix(text[:end], "[") {
-				comment = end
-			}
-		}
-		if comment < 0 {
-			comment = end
-		}
-		lines = append(lines, logicalLine{number, text[:end], trimCode(text[:comment]), strings.TrimSpace(text[comment:end])})
-		number += 1 + strings.Count(text[:end], "\n")
-		text = text[min(end+1, len(text)):]
-	}
-	return lines
-}
-
-var (
-	edgeBlanks   = lazy.Regexp(`^(?:[ \t]|\\\n)+|(?:[ \t]|\\\n)+$`)
-	continuation = lazy.Regexp(`\\\n[ \t]+`)
-)
-
-func trimCode(code string) string {
-	trimmed := edgeBlanks().ReplaceAllString(code, "")
-	if backslashes := len(trimmed) - len(strings.TrimRight(trimmed, `\`)); backslashes%2 == 1 && !strings.HasSuffix(code, `\`) {
-		trimmed += " ${:U}" // The last space was escaped, and so belongs to the value.
-	}
-	return continuation().ReplaceAllString(trimmed, "\\\n")
-}
-
-// FromMake converts a make.conf or mk.conf. With its error, a
-// translate.ErrorList, comes all that could be converted.
+// FromMake converts a make.conf or mk.conf, without the lines that are about
+// buildflags.mk. With its error, a translate.ErrorList, comes all that could be converted.
 func FromMake(name, src string) ([]byte, error) {
 	text, err := translate.Decode(name, src)
 	if err != nil {
 		return nil, err
 	}
+	lines := Lines(text)
+	ours := Spare(lines, func(line Line) bool { return line.Kind == Loader })
+	return Convert(name, src, slices.DeleteFunc(lines, func(line Line) bool { return contains(ours, line) || setup.IsMark(line.Raw) }))
+}
+
+// Imported returns the lines of a make.conf that FromMake carries over, and that would thus count twice.
+func Imported(src string) []Line {
+	text, _ := translate.Decode("", src)
+	return Spare(Lines(text), func(line Line) bool { return line.Kind == Directive || CanMove(line) })
+}
+
+// CanMove reports whether a line is a setting that buildflags.conf can hold.
+func CanMove(line Line) bool { return line.Kind == Setting && settingText(line) != "" }
+
+// Convert is FromMake for some of the file's lines.
+func Convert(name, src string, lines []Line) ([]byte, error) {
 	c := makeConverter{writer: writer{name: name, src: src}}
-	for _, line := range logicalLines(text) {
+	for _, line := range lines {
 		c.convert(line)
 	}
 	for _, open := range c.open {
@@ -70,8 +47,7 @@ func FromMake(name, src string) ([]byte, error) {
 
 type makeConverter struct {
 	writer
-	open   []construct
-	inRule bool
+	open []construct
 }
 
 // A construct is an open .if or .for, and the lines that will close what it became.
@@ -80,58 +56,36 @@ type construct struct {
 	closers []string
 }
 
-var (
-	directive      = lazy.Regexp(`(?s)^\.\s*([a-z-]+)\b\s*(.*)$`)
-	makeAssignment = lazy.Regexp(`(?s)^((?:[^\s=:!$]|\$\{[^}]*\}|\$\([^)]*\)|\$\w)+?)\s*(:sh\s*=|[+?:!]?=)(.*)$`)
-	plainInclude   = lazy.Regexp(`^([s-]?include)\s+([^\s:="]+)$`)
-	specialTarget  = lazy.Regexp(`^\.[A-Z_]+(\.\w+)?\s*:`)
-	loaderInclude  = lazy.Regexp(`include\s*"(.*/buildflags\.mk|\$[{(]BUILDFLAGS[})])"`)
-)
-
-func (c *makeConverter) convert(line logicalLine) {
-	code := maketext.Unfold(line.code)
-	if code == "" {
+func (c *makeConverter) convert(line Line) {
+	code := maketext.Unfold(line.Code)
+	switch line.Kind {
+	case Comment:
 		c.commented("", line.comment)
-	} else if c.inRule && strings.HasPrefix(line.raw, "\t") {
-		c.refuse(line, "a command of a rule")
-	} else if parts := makeAssignment().FindStringSubmatch(line.code); parts != nil && !isControl(code) {
-		c.inRule = false
-		c.assign(line, parts[1], parts[2], edgeBlanks().ReplaceAllString(parts[3], ""))
-	} else if parts := directive().FindStringSubmatch(code); parts != nil && isControl(code) {
+	case Control:
+		parts := directive().FindStringSubmatch(code)
 		c.control(line, parts[1], parts[2])
-	} else if parts := plainInclude().FindStringSubmatch(code); parts != nil {
-		c.statement(line, "."+parts[1]+` "`+parts[2]+`"`)
-	} else if code[0] == '.' && faultIn(code) == nil {
-		c.inRule = c.inRule || specialTarget().MatchString(code)
-		c.statement(line, code)
-	} else {
-		c.inRule = strings.Contains(code, ":")
+	case Setting:
+		if text := settingText(line); text != "" {
+			c.commented(text, line.comment)
+		} else {
+			c.refuse(line, "this assignment to "+line.Variable+" cannot be written in buildflags.conf")
+		}
+	case Directive:
+		c.commented(c.anchored(dotted(code)), line.comment)
+	case Command:
+		c.refuse(line, "a command of a rule")
+	default:
 		c.refuse(line, "a rule, or another line that buildflags.conf cannot hold")
 	}
 }
 
-var controlWord = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
-
-func isControl(code string) bool { return controlWord().MatchString(code) }
-
-func (c *makeConverter) assign(line logicalLine, name, operator, value string) {
+func settingText(line Line) string {
+	parts := makeAssignment().FindStringSubmatch(line.Code)
+	operator := parts[2]
 	if strings.HasPrefix(operator, ":sh") {
 		operator = "!="
 	}
-	text := assignment(name, operator, value)
-	if text == "" {
-		c.refuse(line, "this assignment to "+name+" cannot be written in buildflags.conf")
-		return
-	}
-	c.commented(text, line.comment)
-}
-
-func (c *makeConverter) statement(line logicalLine, code string) {
-	if loaderInclude().MatchString(code) {
-		c.refuse(line, "this line is how make comes to read buildflags.conf")
-		return
-	}
-	c.commented(c.anchored(code), line.comment)
+	return assignment(parts[1], operator, edgeBlanks().ReplaceAllString(parts[3], ""))
 }
 
 var nearbyInclude = lazy.Regexp(`^(\.\s*[sd-]?include\s*)"(\$[{(]\.PARSEDIR[})]/)?([^/$"][^"]*)"$`)
@@ -150,10 +104,10 @@ func (c *makeConverter) anchored(code string) string {
 	return parts[1] + `"` + maketext.Literal(dir) + "/" + parts[3] + `"`
 }
 
-func (c *makeConverter) control(line logicalLine, word, args string) {
+func (c *makeConverter) control(line Line, word, args string) {
 	opens := word == "for" || strings.HasPrefix(word, "if")
 	if opens {
-		c.open = append(c.open, construct{line: line.number})
+		c.open = append(c.open, construct{line: line.Number})
 	} else if len(c.open) == 0 {
 		c.refuse(line, "."+word+" belongs to nothing")
 		return
@@ -180,7 +134,7 @@ func (c *makeConverter) control(line logicalLine, word, args string) {
 	}
 	if opens || strings.HasPrefix(word, "elif") {
 		if fault := faultIn(strings.Replace(written, ".elif", ".if", 1) + "\n" + closer); fault != nil {
-			c.report(line.number, fault.Message, fault.Hint)
+			c.report(line.Number, fault.Message, fault.Hint)
 		}
 	}
 	switch {

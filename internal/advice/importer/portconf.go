@@ -37,7 +37,7 @@ func FromPortconf(name, src, tree string) ([]byte, error) {
 		if line := strings.TrimSpace(raw); line == "" || line[0] == '#' {
 			w.line(line)
 		} else if !w.portconfBlock(line) {
-			w.refuse(logicalLine{number: i + 1, raw: raw}, "not a line of the form glob: NAME=value | NAME | !NAME")
+			w.refuse(Line{Number: i + 1, Raw: raw}, "not a line of the form glob: NAME=value | NAME | !NAME")
 		}
 	}
 	if tree != "" {

@@ -46,6 +46,10 @@ type Options struct {
 	Tree    string            // For locations that name none; may be "".
 	Dialect translate.Dialect // That the files must be fit for.
 	AskMake bool              // Have make parse the result, which runs the config's commands.
+	// Published is the file that the translation goes to, if that is known.
+	// UserSource, if it is among the files, has a private cache instead.
+	Published, UserSource string
+	MakeConf              string // The file that make reads with these, or "".
 }
 
 // Check returns the findings for files that are read one after another. Its
@@ -63,6 +67,8 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 	for _, file := range files {
 		c.checkPermissions(file.Path)
 	}
+	c.checkExposures(files, options)
+	c.checkRepeats(options.MakeConf)
 	c.checkNodes()
 	var err error
 	if options.AskMake && len(syntaxErrors) == 0 {
@@ -71,7 +77,7 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 
 	silenced := silences(nodes)
 	findings := slices.DeleteFunc(c.findings, func(f Finding) bool {
-		return f.Severity == Warning && (silenced[silence{f.File, f.Line, f.Code}] || f.Code == codeWritable && silenced[silence{f.File, anyLine, f.Code}])
+		return f.Severity == Warning && (silenced[silence{f.File, f.Line, f.Code}] || isAboutTheFile(f.Code) && silenced[silence{f.File, anyLine, f.Code}])
 	})
 	order := func(f Finding) int {
 		return slices.IndexFunc(files, func(file source.File) bool { return file.Path == f.File })

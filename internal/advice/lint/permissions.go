@@ -3,6 +3,7 @@ package lint
 import (
 	"os"
 	"path/filepath"
+	"slices"
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/base/maketext"
@@ -10,7 +11,29 @@ import (
 	"buildflagsd/translate"
 )
 
-const codeWritable = "writable"
+const (
+	codeWritable = "writable"
+	codeExposed  = "exposed"
+)
+
+// isAboutTheFile reports whether a warning has no line of its own.
+func isAboutTheFile(code string) bool { return code == codeWritable || code == codeExposed }
+
+func (c *checker) checkExposures(files []source.File, options Options) {
+	if options.Published == "" {
+		return
+	}
+	shared := slices.DeleteFunc(slices.Clone(files), func(file source.File) bool {
+		return file.Path == options.UserSource || filepath.Dir(file.Path) == source.DropInDir(options.UserSource)
+	})
+	for _, exposure := range source.Exposures(shared, options.Published) {
+		code := codeExposed
+		if exposure.Writable {
+			code = codeWritable
+		}
+		c.warn(translate.Pos{File: exposure.Source, Line: 1, Column: 1}, code, exposure.Problem, exposure.Fix)
+	}
+}
 
 // checkPermissions looks at directories too: whoever can write one can replace or add a source.
 func (c *checker) checkPermissions(file string) {

@@ -29,6 +29,7 @@ var (
 
 func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 	c.checkText(a.Pos, a.Value)
+	c.checkWrapper(a, within)
 	inner := maketext.Unquote(a.Value)
 	if len(inner) > 2 && inner[0] == '\'' && strings.HasSuffix(inner, "'") {
 		inner = inner[1 : len(inner)-1]

@@ -17,6 +17,11 @@ func Write(path string, data []byte) error {
 	return (&replacement{path: path, data: data, mode: 0o644}).write()
 }
 
+// WritePrivate replaces path with a file that only its owner may read.
+func WritePrivate(path string, data []byte) error {
+	return (&replacement{path: path, data: data, mode: 0o600}).write()
+}
+
 // Rewrite replaces a file that belongs to somebody else. It keeps the file's
 // mode and owner, and every link to it.
 func Rewrite(path string, data []byte) error {

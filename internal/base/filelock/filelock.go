@@ -88,6 +88,9 @@ func (l *Lock) Remove() {
 
 // AcquirePID locks path and writes this process's ID into it.
 func AcquirePID(path string) (*Lock, error) {
+	if holdsOtherThanPID(path) {
+		return nil, fmt.Errorf("%s: not a pid file, so left alone; move it away, or name another file", path)
+	}
 	// Holder takes the lock for a moment, so one refusal proves nothing.
 	lock, err := Acquire(context.Background(), path, 0o644, 100*time.Millisecond)
 	if errors.Is(err, ErrHeld) {
@@ -104,6 +107,17 @@ func AcquirePID(path string) (*Lock, error) {
 		return nil, err
 	}
 	return lock, nil
+}
+
+func holdsOtherThanPID(path string) bool {
+	info, err := os.Stat(path)
+	if err != nil {
+		return false
+	} else if !info.Mode().IsRegular() || info.Size() > 32 {
+		return true
+	}
+	text, _ := os.ReadFile(path)
+	return strings.Trim(string(text), "0123456789 \n\x00") != "" // A crash can leave zeros.
 }
 
 // Holder reports whether path is locked, and the process ID written in it.

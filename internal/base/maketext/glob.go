@@ -2,6 +2,7 @@ package maketext
 
 import (
 	"errors"
+	"slices"
 	"strings"
 )
 
@@ -173,4 +174,22 @@ func (a Atom) meets(b Atom) bool {
 		}
 	}
 	return false
+}
+
+// Example returns a string that g matches, with head for a star at its start.
+func (g Glob) Example(head string) string {
+	var text []byte
+	for i, atom := range g {
+		switch {
+		case atom.Star && i == 0:
+			text = append(text, head...)
+		case atom.IsLiteral():
+			text = append(text, atom.Byte)
+		case atom.accepts('x'):
+			text = append(text, 'x')
+		default:
+			text = append(text, byte(slices.Index(atom.Class[:], true)))
+		}
+	}
+	return string(text)
 }

@@ -55,3 +55,8 @@ func Unfold(s string) string {
 
 // Excerpt quotes a user's word for a message.
 func Excerpt(word string) string { return fmt.Sprintf("%.40q", word) }
+
+// IncludePath returns a path for use between the quotes of an .include, which ends at any quote.
+func IncludePath(path string) string {
+	return strings.ReplaceAll(Literal(path), `"`, `${:U_ _:ts\042:S/_//g}`)
+}

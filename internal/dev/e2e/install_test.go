@@ -13,7 +13,7 @@ import (
 func (s *site) makeInCheckout(program string, args ...string) {
 	s.Helper()
 	cmd := exec.Command(program, append(args, "-r", "BUILDDIR="+s.root+"/build")...)
-	cmd.Dir = checkout
+	cmd.Dir, cmd.Env = checkout, append(os.Environ(), "__MAKE_CONF="+s.makeConf, "MAKECONF="+s.makeConf)
 	if result := kit.Run(cmd); result.Code != 0 {
 		s.Fatalf("%q: %+v", cmd.Args, result)
 	}
@@ -29,13 +29,14 @@ func TestInstallAndUninstall(t *testing.T) {
 		root, variables := stage+"/opt/bf", []string{"PREFIX=/opt/bf", "DESTDIR=" + stage, "SYSTEM=" + system}
 		mine := kit.Write(t, root+"/etc/buildflags.conf", "MINE\n")
 		s.makeInCheckout(c.make, append(variables, "install")...)
+		kit.Equal(t, "files in etc", len(s.entries(root+"/etc")), map[string]int{"FreeBSD": 2, "Linux": 1}[system])
 
 		kit.Contains(t, kit.Read(root+c.service), "=/opt/bf/sbin/buildflagsd\n")
 		kit.Contains(t, kit.Read(root+"/share/buildflagsd/buildflags.mk"),
 			"?=/opt/bf/etc/buildflags.conf\n", "?=/opt/bf/sbin/buildflagsd\n", "?="+c.cache+"/buildflagsd/flags.mk\n")
 		kit.Contains(t, kit.Output(t, s.exec(root+"/sbin/buildflagsd", "-h")), "/opt/bf/etc/buildflagsd.toml")
 		for line := range strings.Lines(kit.Read(checkout + "/packaging/freebsd/pkg-plist")) {
-			file := strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", ".gz", "", "\n", "").Replace(line)
+			file := strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", "%%EXAMPLESDIR%%", "share/examples/buildflagsd", ".gz", "", "\n", "").Replace(line)
 			kit.Equal(t, file, kit.Exists(root+"/"+file), system == "FreeBSD" || !strings.Contains(file, "rc.d"))
 		}
 
@@ -57,4 +58,28 @@ func TestSystemdAcceptsTheUnit(t *testing.T) {
 	if result.Code != 0 || strings.Contains(result.Stderr, "buildflagsd") {
 		t.Fatalf("%+v", result)
 	}
+}
+
+func TestNetBSDGetsManualPagesWhereItLooks(t *testing.T) {
+	s := newSite(t)
+	cmd := s.exec("sh", "scripts/install.sh", "install", program)
+	cmd.Dir, cmd.Env = checkout, append(cmd.Env, "SYSTEM=NetBSD", "PREFIX=/usr/local", "DESTDIR="+s.root)
+	kit.Output(t, cmd)
+	kit.Equal(t, "the page", kit.Exists(s.root+"/usr/local/man/man8/buildflagsd.8"), true)
+}
+
+func TestStagingReadsNoSettingsAndUninstallingLeavesMakeWorking(t *testing.T) {
+	s := newSite(t)
+	prefix := "PREFIX=" + s.root + "/opt"
+	settings := kit.Write(t, s.root+"/opt/etc/buildflagsd.toml", "nonsense")
+	s.makeInCheckout(s.bmake, prefix, "install")
+	kit.Check(t, os.Remove(settings))
+
+	theirs := kit.Write(t, s.root+"/bsda2/buildflags.mk", "")
+	kit.Write(t, s.makeConf, "A=mine\n.include \""+theirs+"\"\n")
+	s.program = s.root + "/opt/sbin/buildflagsd"
+	kit.Output(t, s.command("setup", "-adopt", "-mk", s.root+"/opt/share/buildflagsd/buildflags.mk"))
+	kit.Check(t, os.Remove(theirs))
+	s.makeInCheckout(s.bmake, prefix, "uninstall")
+	kit.Equal(t, "A", kit.Values(t, s.bmake, s.makeConf, s.dir, "A")["A"], "mine")
 }

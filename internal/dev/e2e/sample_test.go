@@ -48,3 +48,15 @@ func TestSignals(t *testing.T) {
 		kit.Equal(t, "lease or pid file left", kit.Exists(s.cache+".lease") || kit.Exists(s.root+"/pid"), false)
 	}
 }
+
+func TestTheSampleSparesWorkDirectories(t *testing.T) {
+	s := newSite(t)
+	s.preamble = "A=${MAKE_JOBS_NUMBER:U-}\n"
+	s.ready(kit.Read(checkout + "/examples/buildflags.conf.sample"))
+	for dir, want := range map[string]string{
+		"/ports/www/a/work/a-1": "-", "/ports/www/a/work-py311/a-1": "-", "/ports/www/work-tool": "4", "/poudriere/ports/default/www/a": "4",
+	} {
+		s.dir = kit.Mkdir(t, s.root+dir)
+		s.expect(want)
+	}
+}

@@ -37,7 +37,7 @@ type site struct {
 	*testing.T
 	bmake                    string
 	root, source, cache, dir string
-	program                  string
+	program, makeConf        string
 	flags                    []string // For every run of the program.
 	preamble                 string   // Make text before buildflags.mk.
 	env                      map[string]string
@@ -49,6 +49,8 @@ func newSite(t *testing.T) *site {
 	s := &site{T: t, bmake: kit.BSDMake(t), root: kit.Dir(t), program: program}
 	s.source, s.cache, s.dir = s.root+"/etc/buildflags.conf", s.root+"/db/flags.mk", kit.Mkdir(t, s.root+"/ports/www/a")
 	s.env = map[string]string{"HOME": kit.Mkdir(t, s.root+"/home"), "TMPDIR": kit.Mkdir(t, s.root+"/tmp")}
+	s.makeConf = s.root + "/make.conf"
+	s.env["__MAKE_CONF"], s.env["MAKECONF"], s.env["BMAKE"] = s.makeConf, s.makeConf, s.bmake
 	kit.Check(t, os.Chmod(s.env["TMPDIR"], os.ModeSticky|0o777))
 	return s
 }
@@ -91,6 +93,14 @@ func (s *site) edit(text string) { kit.Write(s, s.source, text) }
 
 func (s *site) settings(text string) {
 	s.flags = []string{"-config", kit.Write(s, s.root+"/buildflagsd.toml", text)}
+}
+
+// fails demands exit code 1, and returns all that the program said.
+func (s *site) fails(args ...string) string {
+	s.Helper()
+	result := kit.Run(s.command(args...))
+	kit.Equal(s, fmt.Sprint("exit code of ", args, result), result.Code, 1)
+	return result.Stdout + result.Stderr
 }
 
 func (s *site) once() {

@@ -43,6 +43,9 @@ func IsTree(dir string) bool {
 		slices.ContainsFunc(treeMarks, func(mark string) bool { return exists(filepath.Join(dir, mark)) })
 }
 
+// IsPkgsrc reports whether a tree has pkgsrc's framework.
+func IsPkgsrc(tree string) bool { return tree != "" && exists(filepath.Join(tree, "mk/bsd.pkg.mk")) }
+
 // Around returns the tree that path is in, or "".
 func Around(path string) string {
 	for ; len(path) > 1; path = filepath.Dir(path) {
@@ -64,6 +67,18 @@ func Origins(tree string) []string {
 		}
 	}
 	return origins
+}
+
+// AnyPort returns the origin of one port of a tree, or "".
+func AnyPort(tree string) string {
+	for _, category := range subdirs(tree) {
+		for _, name := range subdirs(filepath.Join(tree, category)) {
+			if !slices.Contains(notCategories, category) && IsPort(tree, category+"/"+name) {
+				return category + "/" + name
+			}
+		}
+	}
+	return ""
 }
 
 // Dir returns the directory of an origin, which may end in @flavor.

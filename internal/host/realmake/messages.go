@@ -7,7 +7,10 @@ import (
 	"buildflagsd/translate"
 )
 
-const noteMark = "@buildflagsd@ "
+const (
+	noteMark = "@buildflagsd@ "
+	ownFile  = `(?:\(stdin\)|[^"]*/(?:buildflagsd-make|\.rehearsal)\d+/\w+\.mk)`
+)
 
 // Note returns a directive by which make tells us that it got there. Make expands text.
 func Note(text string) translate.Node {
@@ -22,10 +25,10 @@ type Message struct {
 
 var (
 	// Older makes write `"file" line 3:`, newer ones `file:3:`.
-	ownPlace = lazy.Regexp(`^\S+: (?:"\(stdin\)" line \d+: |\(stdin\):\d+: )?`)
+	ownPlace = lazy.Regexp(`^\S+: (?:"` + ownFile + `" line \d+: |` + ownFile + `:\d+: )?`)
 	// Newer makes name each variable that they were expanding, ours too.
 	ownVariable = lazy.Regexp(`while evaluating variable "\.BFD\.[^"]*"(?: with value ".*?")?: `)
-	epilogue    = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered)`)
+	epilogue    = lazy.Regexp(`^(\s|$|\S+: stopped|\S+: Fatal errors encountered|usage: )`)
 )
 
 // Messages splits make's standard error, without the places and names in our own text.

@@ -4,6 +4,7 @@ package realmake
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -11,15 +12,22 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"syscall"
+	"time"
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/translate"
 )
 
-// Make is a BSD make.
+// Make is a BSD make, and the way to run it.
 type Make struct {
-	program string
-	system  bool
+	program   string
+	system    bool
+	args      []string
+	env       []string   // Nil for that of this process.
+	rehearsal *Rehearsal // Nil where buildflags.mk is not read, or else read as it is.
+	loader    bool       // Let make.conf read the real buildflags.mk.
+	ctx       context.Context
 }
 
 // Find returns $BMAKE, or this system's BSD make. It reads no system files.
@@ -32,45 +40,98 @@ func Find() (Make, error) {
 	if err != nil {
 		return Make{}, fmt.Errorf("this needs BSD make; install bmake, or name one in BMAKE: %w", err)
 	}
-	return Make{program: program}, nil
+	return Make{program: program, ctx: context.Background()}, nil
 }
 
-// WithSystemFiles returns a make that first reads sys.mk and make.conf or
-// mk.conf, as in a real build. One that cannot read them stays as it is.
+// System returns a make that first reads sys.mk and make.conf or mk.conf, as in a real build.
+func (m Make) System() Make {
+	m.system = true
+	return m
+}
+
+// WithSystemFiles is System, but a make that cannot read those files stays as it is.
 func (m Make) WithSystemFiles(dir string) Make {
-	with := Make{program: m.program, system: true}
-	if _, _, err := with.Run(dir, nil); err != nil {
+	if _, _, err := m.System().Run(dir, nil); err != nil {
 		return m
 	}
-	return with
+	return m.System()
 }
 
-// pkgsrc sets PKGPATH before it reads mk.conf.
+// AsInstalled is System, with whatever buildflags.mk make.conf includes.
+func (m Make) AsInstalled() Make {
+	m.system, m.loader = true, true
+	return m
+}
+
+// With returns a make that gets further arguments.
+func (m Make) With(args ...string) Make {
+	m.args = slices.Concat(m.args, args)
+	return m
+}
+
+// Until returns a make that is killed when ctx ends, with all that it has started.
+func (m Make) Until(ctx context.Context) Make {
+	m.ctx = ctx
+	return m
+}
+
+// CleanEnvironment returns a make whose environment has only what leads to the system's files.
+func (m Make) CleanEnvironment() Make {
+	m.env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return !slices.Contains([]string{"PATH", "HOME", "USER", "MAKESYSPATH", "MAKECONF", "__MAKE_CONF"}, name)
+	})
+	return m
+}
+
+// pkgsrc sets these before it reads mk.conf.
 const pkgsrcPreamble = `.if exists(${.CURDIR}/../../mk/bsd.pkg.mk)
 PKGPATH?=${.CURDIR:tW:H:T}/${.CURDIR:tW:T}
+BSD_PKG_MK?=1
 .endif
 `
 
+// AsksForPkgsrc reports whether make text names a variable that only pkgsrc sets.
+func AsksForPkgsrc(text []byte) bool {
+	return bytes.Contains(text, []byte("PKGPATH")) || bytes.Contains(text, []byte("BSD_PKG_MK"))
+}
+
 // Run has make read text in dir, and build nothing.
 func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
-	// With .BFD.done set, a buildflags.mk in make.conf does not add the settings a second time.
-	args = append(args, "-D", ".BFD.done", "-f", "-", "-V", ".BFD.done")
-	if !m.system {
+	args = append(args, "-f", "-", "-V", ".BFD.done")
+	var before string
+	if m.system || m.rehearsal != nil || AsksForPkgsrc(text) {
+		before = pkgsrcPreamble
+	}
+	switch {
+	case !m.system && m.rehearsal != nil:
+		args, before = append(args, "-r"), before+include(m.rehearsal.loaderFile())
+	case !m.system:
 		args = append(args, "-r")
+	case !sysMkReadsConf():
+		before += ".sinclude \"${MAKECONF:U" + mkConf + "}\"\n" // As bsd.own.mk does.
 	}
-	// Elsewhere it is bsd.own.mk, not sys.mk, that reads the file.
-	if m.system && runtime.GOOS != "freebsd" && runtime.GOOS != "dragonfly" {
-		text = append([]byte(".sinclude \"${MAKECONF:U/etc/mk.conf}\"\n"), text...)
+	if m.rehearsal == nil && !m.loader {
+		args = append(args, "-D", ".BFD.done") // Then a buildflags.mk in make.conf adds nothing.
 	}
-	if m.system || bytes.Contains(text, []byte("PKGPATH")) {
-		text = append([]byte(pkgsrcPreamble), text...)
-	}
-	cmd := exec.Command(m.program, args...)
+	return m.execute(dir, append([]byte(before), text...), args)
+}
+
+func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr string, err error) {
+	cmd := exec.CommandContext(m.ctx, m.program, append(args, m.args...)...)
 	var out, complaints bytes.Buffer
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, bytes.NewReader(text), &out, &complaints
-	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
+	cmd.Dir, cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, m.env, bytes.NewReader(stdin), &out, &complaints
+	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
-	})
+	}), "PWD="+dir)
+	if m.rehearsal != nil {
+		m.rehearsal.prepare(cmd)
+	}
+	if m.ctx.Done() != nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+		cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+		cmd.WaitDelay = 100 * time.Millisecond // For what has left the group, and holds our pipes.
+	}
 	if err = cmd.Run(); err != nil {
 		why := cmp.Or(strings.Join(Complaints(complaints.String()), "; "), err.Error())
 		err = errors.New("make failed in " + dir + ": " + why)
@@ -127,6 +188,6 @@ func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
 func isBookkeeping(name string) bool {
 	return strings.HasPrefix(name, ".BFD.") || slices.Contains([]string{
 		".ALLTARGETS", ".CURDIR", ".INCLUDEDFROMDIR", ".INCLUDEDFROMFILE", ".MAKE.MAKEFILES", ".MAKE.PID", ".MAKE.PPID",
-		".MAKEFLAGS", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH",
+		".MAKEFLAGS", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
 	}, name)
 }

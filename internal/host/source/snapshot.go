@@ -1,9 +1,11 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"time"
@@ -37,13 +39,14 @@ func StatOf(path string) Stat {
 	return Stat{Path: path, Modified: time.Unix(st.Mtim.Unix()), Changed: time.Unix(st.Ctim.Unix())}
 }
 
-// Take reads a source and its drop-ins. A missing one is no error.
+// Take reads a source and its drop-ins. A missing one is no error, unless a
+// link on the way to it dangles, as when its file system is not mounted.
 func Take(source string) Snapshot {
 	s := Snapshot{Taken: time.Now()}
 	s.read(source)
 	s.Stats = append(s.Stats, StatOf(DropInDir(source)))
 	paths, err := DropIns(source)
-	s.Err = errors.Join(s.Err, err)
+	s.Err = cmp.Or(errors.Join(s.Err, err), danglingLink(DropInDir(source)))
 	for _, path := range paths {
 		s.read(path)
 	}
@@ -55,9 +58,21 @@ func (s *Snapshot) read(path string) {
 	file, err := Read(path)
 	if err == nil {
 		s.Files = append(s.Files, file)
-	} else if !IsMissing(err) {
+	} else if IsMissing(err) {
+		s.Err = errors.Join(s.Err, danglingLink(path))
+	} else {
 		s.Err = errors.Join(s.Err, err)
 	}
+}
+
+// danglingLink returns an error if path is missing because a symlink leads nowhere.
+func danglingLink(path string) error {
+	for ; !StatOf(path).Exists() && path != filepath.Dir(path); path = filepath.Dir(path) {
+		if target, err := os.Readlink(path); err == nil {
+			return fmt.Errorf("%s: is a link to %s, which is not there; mount or restore that, or remove the link", path, target)
+		}
+	}
+	return nil
 }
 
 // SameContent reports whether both snapshots read the same bytes from the same files.
@@ -101,4 +116,11 @@ func InForce(user, system string) ([]File, error) {
 	}
 	s := Take(system)
 	return append(own.Files, s.Files...), errors.Join(own.Err, s.Err)
+}
+
+// SameFile reports whether two paths are equal, or lead to one file.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

@@ -33,6 +33,7 @@ func Default() Settings {
 			Source: etc("buildflags.conf"),
 			Path:   filepath.Join(stateDir, "buildflagsd/flags.mk"),
 			Settle: 20 * time.Millisecond,
+			Trial:  true,
 		},
 		Poll:  10 * time.Second,
 		Lease: 30 * time.Second,

@@ -3,15 +3,19 @@ package settings
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"log/slog"
 	"maps"
 	"path/filepath"
+	"reflect"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/BurntSushi/toml"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
@@ -24,22 +28,43 @@ const NoRoot = "none"
 
 // A file is the TOML document. Absent keys stay nil.
 type file struct {
-	Source   *string  `toml:"source"`
-	Cache    *string  `toml:"cache"`
-	Settle   *string  `toml:"settle"`
-	Poll     *string  `toml:"poll"`
-	Lease    *string  `toml:"lease"`
-	OnError  *string  `toml:"on_error"`
-	LogLevel *string  `toml:"log_level"`
-	Syslog   *string  `toml:"syslog_socket"`
+	Source   *value   `toml:"source"`
+	Cache    *value   `toml:"cache"`
+	Settle   *value   `toml:"settle"`
+	Poll     *value   `toml:"poll"`
+	Lease    *value   `toml:"lease"`
+	OnError  *value   `toml:"on_error"`
+	Trial    *value   `toml:"trial"`
+	LogLevel *value   `toml:"log_level"`
+	Syslog   *value   `toml:"syslog_socket"`
 	Outputs  []output `toml:"output"`
 }
 
 type output struct {
-	Source  *string `toml:"source"`
-	File    *string `toml:"file"`
-	Root    *string `toml:"root"`
-	Dialect *string `toml:"dialect"`
+	Source  *value `toml:"source"`
+	File    *value `toml:"file"`
+	Root    *value `toml:"root"`
+	Dialect *value `toml:"dialect"`
+}
+
+// A value takes any type, so that a wrong one gets our message and not the decoder's.
+type value struct {
+	text           string
+	isText, isBool bool
+}
+
+func (v *value) UnmarshalTOML(data any) error {
+	_, v.isText = data.(string)
+	_, v.isBool = data.(bool)
+	v.text = fmt.Sprint(data)
+	return nil
+}
+
+func (v *value) String() string {
+	if v.isText {
+		return strconv.Quote(v.text)
+	}
+	return v.text
 }
 
 // Load reads the TOML file at path, or the default one if path is "". With an
@@ -61,12 +86,14 @@ func Load(path string) (Settings, error) {
 	}
 	var f file
 	meta, err := toml.Decode(text, &f)
-	if err != nil {
-		return Default(), fmt.Errorf("%s: %w", path, err)
+	if syntax, ok := errors.AsType[toml.ParseError](err); ok && len(meta.Keys()) == 0 {
+		return Default(), fmt.Errorf(`%s:%d:%d: %s; write each setting once, as key = "text" or key = true`, path, syntax.Position.Line, syntax.Position.Col, syntax.Message)
+	} else if err != nil { // No other key has a type to be wrong about.
+		return Default(), fmt.Errorf(`%s: output: write [[output]], with two brackets, and under it file = "/path"`, path)
 	}
 	c := converter{file: path}
 	for _, key := range meta.Undecoded() {
-		c.fail(key.String(), "unknown key; see buildflagsd.toml(5)")
+		c.unknown(key)
 	}
 	s := c.settings(f)
 	if c.errors != nil {
@@ -85,6 +112,29 @@ func (c *converter) fail(key, problem string) {
 	c.errors = append(c.errors, fmt.Errorf("%s: %s: %s", c.file, key, problem))
 }
 
+func (c *converter) unknown(key toml.Key) {
+	name, table := key[len(key)-1], reflect.TypeFor[file]()
+	inOutput := len(key) > 1 && key[0] == "output"
+	advice := "see buildflagsd.toml(5)"
+	if _, distance := spelling.Nearest(name, keysOf(table)); inOutput && distance == 0 {
+		advice = "move it above the first [[output]]"
+	} else if inOutput {
+		table = reflect.TypeFor[output]()
+	}
+	if nearest, distance := spelling.Nearest(name, keysOf(table)); 0 < distance && distance <= 2 {
+		advice = "write " + nearest
+	}
+	c.fail(key.String(), "unknown key; "+advice)
+}
+
+func keysOf(table reflect.Type) iter.Seq[string] {
+	var keys []string
+	for field := range table.Fields() {
+		keys = append(keys, field.Tag.Get("toml"))
+	}
+	return slices.Values(keys)
+}
+
 func (c *converter) settings(f file) Settings {
 	s := Default()
 	c.path("source", f.Source, &s.Cache.Source)
@@ -93,6 +143,7 @@ func (c *converter) settings(f file) Settings {
 	c.duration("poll", f.Poll, &s.Poll, 10*time.Millisecond, 24*time.Hour)
 	c.duration("lease", f.Lease, &s.Lease, 3*time.Second, 24*time.Hour)
 	choose(c, "on_error", f.OnError, &s.Cache.FailOnError, map[string]bool{"keep": false, "fail": true})
+	c.boolean("trial", f.Trial, &s.Cache.Trial)
 	choose(c, "log_level", f.LogLevel, &s.LogLevel, map[string]slog.Level{
 		"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError,
 	})
@@ -106,52 +157,61 @@ func (c *converter) settings(f file) Settings {
 func (c *converter) output(table string, o output) cache.Output {
 	var out cache.Output
 	if o.File == nil {
-		c.fail(table+"file", "is missing")
+		c.fail(table+"file", `is missing; write file = "/path"`)
 	}
 	c.path(table+"file", o.File, &out.Path)
 	c.path(table+"source", o.Source, &out.Source)
-	if o.Root != nil && *o.Root != NoRoot && *o.Root != "" {
+	if o.Root != nil && o.Root.text != NoRoot && o.Root.text != "" {
 		c.path(table+"root", o.Root, &out.Root)
 	}
 	if o.Dialect != nil {
 		var err error
-		if out.Dialect, err = translate.ParseDialect(*o.Dialect); err != nil {
+		if out.Dialect, err = translate.ParseDialect(o.Dialect.text); err != nil {
 			c.fail(table+"dialect", err.Error())
 		}
 	}
 	return out
 }
 
-func (c *converter) path(key string, value, into *string) {
+func (c *converter) path(key string, v *value, into *string) {
 	switch {
-	case value == nil:
-	case *value == "" || (*value)[0] == '~':
-		c.fail(key, fmt.Sprintf("%q is not a path; write it in full, or from this file's directory", *value))
-	case filepath.IsAbs(*value):
-		*into = filepath.Clean(*value)
+	case v == nil:
+	case !v.isText || v.text == "" || v.text[0] == '~':
+		c.fail(key, fmt.Sprintf("%v is not a path; write one in quotes, in full or from this file's directory", v))
+	case filepath.IsAbs(v.text):
+		*into = filepath.Clean(v.text)
 	default:
-		*into = filepath.Join(filepath.Dir(c.file), *value)
+		*into = filepath.Join(filepath.Dir(c.file), v.text)
 	}
 }
 
-func (c *converter) duration(key string, value *string, into *time.Duration, least, most time.Duration) {
-	if value == nil {
+func (c *converter) duration(key string, v *value, into *time.Duration, least, most time.Duration) {
+	if v == nil {
 		return
 	}
-	d, err := time.ParseDuration(*value)
+	d, err := time.ParseDuration(v.text)
 	if err != nil || d < least || d > most {
-		c.fail(key, fmt.Sprintf("%q is not a time from %v to %v, such as %q", *value, least, most, *into))
+		c.fail(key, fmt.Sprintf("%v is not a time from %v to %v; write one with its unit and in quotes, such as %q", v, least, most, *into))
 	}
 	*into = d
 }
 
-func choose[T comparable](c *converter, key string, value *string, into *T, choices map[string]T) {
-	if value == nil {
+func (c *converter) boolean(key string, v *value, into *bool) {
+	if v == nil {
 		return
 	}
-	choice, ok := choices[*value]
+	if *into = v.text == "true"; !v.isBool {
+		c.fail(key, fmt.Sprintf("%v is no switch; write true or false, without quotes", v))
+	}
+}
+
+func choose[T comparable](c *converter, key string, v *value, into *T, choices map[string]T) {
+	if v == nil {
+		return
+	}
+	choice, ok := choices[v.text]
 	if !ok {
-		c.fail(key, fmt.Sprintf("%q is not one of %q", *value, slices.Sorted(maps.Keys(choices))))
+		c.fail(key, fmt.Sprintf("%v is not one of %q", v, slices.Sorted(maps.Keys(choices))))
 	}
 	*into = choice
 }

@@ -32,6 +32,7 @@ settle = "5ms"
 poll = "1m"
 lease = "1h"
 on_error = "fail"
+trial = false
 log_level = "warn"
 syslog_socket = "/log"
 output = [{file = "/a", root = "none"}, {file = "/b", source = "/b.conf", root = "/jail"}]`))
@@ -47,11 +48,17 @@ output = [{file = "/a", root = "none"}, {file = "/b", source = "/b.conf", root =
 
 func TestErrorsNameTheKey(t *testing.T) {
 	for text, want := range map[string]string{
-		"sorce = 'x'":                            "sorce: unknown key",
-		"[[output]]\nfile='/a'\nrot='/'":         "output.rot: unknown key",
+		"sorce = 'x'":                            "sorce: unknown key; write source",
+		"[[output]]\nfile='/a'\nrot='/'":         "output.rot: unknown key; write root",
 		"[[output]]\nsource = '/a'":              "output[1].file: is missing",
 		"[[output]]\nfile='/a'\ndialect='nmake'": `output[1].dialect: "nmake" is not one of`,
-		"poll = 5":                               `last key "poll"`,
+		"poll = 5":                               `poll: 5 is not a time from 10ms to 24h0m0s; write one with its unit and in quotes, such as "10s"`,
+		"source = ['/a']":                        "source: [/a] is not a path; write one in quotes",
+		"trial = 'no'":                           `trial: "no" is no switch; write true or false`,
+		"on_error = fail":                        `:1:12: expected value but found "fail" instead; write each setting once, as key = "text"`,
+		"[output]\nfile = '/a'":                  "write [[output]], with two brackets",
+		"output = '/a'":                          "write [[output]], with two brackets",
+		"[[output]]\nfile='/a'\npoll='1s'":       "output.poll: unknown key; move it above the first [[output]]",
 		"poll = '-1s'":                           `poll: "-1s" is not a time`,
 		"on_error = 'stop'":                      `on_error: "stop" is not one of ["fail" "keep"]`,
 		"cache = ''":                             `cache: "" is not a path`,

@@ -3,25 +3,17 @@ package setup
 
 import (
 	"bytes"
-	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/host/source"
 )
-
-// DefaultMakeConf returns the file that this system's make reads its settings from.
-func DefaultMakeConf() string {
-	if runtime.GOOS == "freebsd" || runtime.GOOS == "dragonfly" {
-		return cmp.Or(os.Getenv("__MAKE_CONF"), "/etc/make.conf")
-	}
-	return cmp.Or(os.Getenv("MAKECONF"), "/etc/mk.conf")
-}
 
 // A Change is one file to be written or removed.
 type Change struct {
@@ -30,8 +22,9 @@ type Change struct {
 	isLoader bool
 }
 
-// Plan returns the changes that put loader at loaderPath and have makeConfPath include it.
-func Plan(makeConfPath, loaderPath string, loader []byte) ([]Change, error) {
+// Plan returns the changes that put loader at loaderPath and have makeConfPath
+// include it, and that carry out an adoption, which may be empty.
+func Plan(makeConfPath, loaderPath string, loader []byte, adoption Adoption) ([]Change, error) {
 	oldLoader, err := read(loaderPath)
 	if err != nil {
 		return nil, err
@@ -40,20 +33,42 @@ func Plan(makeConfPath, loaderPath string, loader []byte) ([]Change, error) {
 		return nil, fmt.Errorf("%s: not written by buildflagsd, so left alone; name another file with -mk", loaderPath)
 	}
 	conf, err := read(makeConfPath)
-	edited := conf.withLoader(loaderPath)
+	src, sourceErr := read(adoption.Source)
+	if err := errors.Join(err, sourceErr); err != nil {
+		return nil, err
+	}
+	edited := content{adoption.CommentedOut(conf.text), conf.exists}.withLoader(loaderPath)
 	if line, found := edited.strayLoader(loaderPath); found {
 		return nil, fmt.Errorf("%s: cannot switch %q over; remove the old include by hand, and run setup again", makeConfPath, line)
 	}
 	return needed(
 		Change{path: loaderPath, from: oldLoader, to: content{string(loader), true}, isLoader: true},
+		Change{path: adoption.Source, from: src, to: adoption.addedTo(src)},
 		Change{path: makeConfPath, from: conf, to: edited},
-	), err
+	), nil
 }
 
-// PlanUndo returns the change that restores makeConfPath.
-func PlanUndo(makeConfPath string) ([]Change, error) {
+// PlanUndo returns the changes that restore makeConfPath, and take adopted lines out of the source again.
+func PlanUndo(makeConfPath string) (changes []Change, warnings []string, err error) {
 	conf, err := read(makeConfPath)
-	return needed(Change{path: makeConfPath, from: conf, to: conf.undone()}), err
+	if err != nil {
+		return nil, nil, err
+	}
+	restored, sources := conf.undone().givenBack()
+	if restored != conf {
+		changes = append(changes, Change{path: makeConfPath, from: conf, to: restored.safeToRead()})
+	}
+	for _, path := range sources {
+		src, err := read(path)
+		if err != nil {
+			return nil, nil, err
+		}
+		if src.exists && !section().MatchString(src.text) {
+			warnings = append(warnings, path+" has no marked lines from make.conf; run buildflagsd check for those that stand in both files")
+		}
+		changes = append(changes, Change{path: path, from: src, to: src.withoutAdopted()})
+	}
+	return needed(changes...), warnings, nil
 }
 
 func needed(changes ...Change) []Change {
@@ -68,8 +83,23 @@ func read(path string) (content, error) {
 	return content{text: file.Data, exists: true}, err
 }
 
-// Apply carries the change out.
-func (c Change) Apply() error {
+// Apply carries out all the changes, or else takes back those that it has made.
+func Apply(changes []Change) error {
+	for i, change := range changes {
+		if err := change.apply(); err != nil {
+			if errors.Is(err, fs.ErrPermission) {
+				err = fmt.Errorf("%w; run setup as root", err)
+			}
+			for _, made := range slices.Backward(changes[:i]) {
+				err = errors.Join(err, Change{path: made.path, to: made.from}.apply())
+			}
+			return err
+		}
+	}
+	return nil
+}
+
+func (c Change) apply() error {
 	if !c.to.exists {
 		return os.Remove(atomicfile.Target(c.path))
 	}
@@ -79,7 +109,7 @@ func (c Change) Apply() error {
 	return atomicfile.Rewrite(c.path, []byte(c.to.text))
 }
 
-// String names the file, and shows the lines of make.conf that go and come.
+// String names the file, and shows the lines that go and come.
 func (c Change) String() string {
 	switch {
 	case !c.to.exists:

@@ -1,0 +1,67 @@
+package importer
+
+import (
+	"strings"
+
+	"buildflagsd/translate"
+)
+
+// A Repeat is a setting that stands both in make.conf and in the config.
+type Repeat struct {
+	Line   Line
+	Assign *translate.Assign
+	// Exact is set if the conditions around both are the same. Otherwise one has none, and both append.
+	Exact bool
+}
+
+// Repeats compares the lines of a make.conf with a config.
+func Repeats(lines []Line, config []translate.Node) []Repeat {
+	known := map[string][]placedAssign{}
+	for _, a := range assignsIn(config) {
+		known[a.statement] = append(known[a.statement], a)
+	}
+	var repeats []Repeat
+	for _, line := range lines {
+		if !CanMove(line) {
+			continue
+		}
+		text, _ := Convert("", "", Select(lines, func(other Line) bool { return other.Number == line.Number }))
+		nodes, _ := translate.Parse("", string(text))
+		for _, own := range assignsIn(nodes) {
+			for _, a := range known[own.statement] {
+				exact := a.conditions == own.conditions
+				if exact || a.Operator == "+=" && (a.conditions == "" || own.conditions == "") {
+					repeats = append(repeats, Repeat{Line: line, Assign: a.Assign, Exact: exact})
+				}
+			}
+		}
+	}
+	return repeats
+}
+
+type placedAssign struct {
+	*translate.Assign
+	statement, conditions string
+}
+
+func assignsIn(nodes []translate.Node) []placedAssign {
+	var all []placedAssign
+	upTo := map[*translate.Branch]string{} // An .else means nothing without the branches before it.
+	for node, within := range translate.Walk(nodes) {
+		switch node := node.(type) {
+		case *translate.Block:
+			chain := ""
+			for _, branch := range node.Branches {
+				chain += branch.String() + "\n"
+				upTo[branch] = chain
+			}
+		case *translate.Assign:
+			a := placedAssign{Assign: node, statement: node.Name + node.Operator + strings.Join(strings.Fields(node.Value), " ")}
+			for _, branch := range within {
+				a.conditions += upTo[branch]
+			}
+			all = append(all, a)
+		}
+	}
+	return all
+}

@@ -1,0 +1,22 @@
+package lint
+
+import (
+	"fmt"
+
+	"buildflagsd/internal/advice/importer"
+	"buildflagsd/internal/host/source"
+)
+
+func (c *checker) checkRepeats(makeConf string) {
+	conf, err := source.Read(makeConf)
+	if err != nil {
+		return
+	}
+	for _, repeat := range importer.Repeats(importer.Lines(conf.Data), c.nodes) {
+		message := fmt.Sprintf("this line also stands at %s:%d", makeConf, repeat.Line.Number)
+		if repeat.Assign.Operator == "+=" {
+			message += ", so its words are added twice"
+		}
+		c.warn(repeat.Assign.Pos, "in-make-conf", message, "remove it from one file; buildflagsd setup -adopt does that for make.conf")
+	}
+}

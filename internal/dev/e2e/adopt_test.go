@@ -1,0 +1,108 @@
+package e2e
+
+import (
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	kit "buildflagsd/internal/dev/testkit"
+)
+
+const usualMakeConf = `# Everywhere
+CFLAGS+= -g \
+	-pipe
+BASE=/tmp
+.if ${.CURDIR:M*/ports/*}
+WRKDIRPREFIX=${BASE}/work
+OPTIONS_UNSET+=DOCS # too large
+.if ${.CURDIR:M*/www/a}
+EXTRA_PATCHES+=/fix.diff
+.else
+QUOTED="a" {b}
+.endif
+.endif
+ORDER=early
+.sinclude "local.mk"
+hello:
+	@echo ${CFLAGS}
+`
+
+func (s *site) makeConfValues() map[string]map[string]string {
+	values := map[string]map[string]string{}
+	for _, dir := range []string{"/ports/www/a", "/ports/www/b", "/src"} {
+		values[dir] = kit.Values(s, s.bmake, s.makeConf, kit.Mkdir(s, s.root+dir), "CFLAGS", "WRKDIRPREFIX", "OPTIONS_UNSET", "EXTRA_PATCHES", "QUOTED", "ORDER", "LATE")
+	}
+	return values
+}
+
+func TestAdoptAndUndo(t *testing.T) {
+	for name, c := range map[string]struct{ source, conf string }{
+		"no source":         {"", usualMakeConf},
+		"around an include": {"CFLAGS+=-O1\nLATE=source\n", usualMakeConf + ".sinclude \"/bsda2/buildflags.mk\"\nLATE=conf\nCFLAGS+=-O3\n"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t)
+			if c.source != "" {
+				s.edit(c.source)
+			}
+			kit.Write(t, s.root+"/local.mk", "ORDER+=local\n")
+			kit.Write(t, s.makeConf, c.conf)
+			kit.Contains(t, kit.Output(t, s.setup("-adopt", "-n")), "would edit "+s.source, "+ #adopted EXTRA_PATCHES")
+			kit.Equal(t, "after -n", kit.Read(s.makeConf)+kit.Read(s.source), c.conf+c.source)
+			kit.Output(t, s.setup())
+			before := s.makeConfValues()
+
+			kit.Contains(t, kit.Output(t, s.setup("-adopt")), "make.conf:4 stays: line 6 stays, and needs BASE", "make.conf:6 stays: WRKDIRPREFIX",
+				"make.conf:14 stays: ORDER would change", "make.conf:16 stays: buildflags.conf holds no rules", "the same value")
+			kit.Equal(t, "values", cmp.Diff(before, s.makeConfValues()), "")
+			kit.Contains(t, kit.Read(s.source), "# Everywhere\nCFLAGS+=", "\t*/www/a {\n\t\tEXTRA_PATCHES+=", "# too large")
+			kit.Equal(t, "check", kit.Output(t, s.command("check")), "")
+			kit.Contains(t, kit.Output(t, s.setup("-adopt")), "nothing to change")
+
+			kit.Output(t, s.setup("-undo"))
+			kit.Equal(t, "make.conf", kit.Read(s.makeConf), c.conf)
+			kit.Equal(t, "the source", kit.Read(s.source), c.source)
+			kit.Equal(t, "the source exists", kit.Exists(s.source), c.source != "")
+		})
+	}
+}
+
+func TestAdoptingAfterAnImportDoublesNothing(t *testing.T) {
+	s := newSite(t)
+	kit.Write(t, s.makeConf, "CFLAGS+=-g\n.if ${.CURDIR:M*/www/a}\nEXTRA_PATCHES+=/fix.diff\n.endif\n")
+	before := s.makeConfValues()
+	s.edit(kit.Run(s.command("import", s.makeConf)).Stdout)
+	kit.Output(t, s.setup())
+	kit.Contains(t, s.fails("check", "-strict"), "conf:3:2: warning: this line also stands at "+s.makeConf+":3, so its words are added twice")
+	kit.Contains(t, kit.Output(t, s.setup("-adopt")), "make.conf:3 is in the source already")
+	kit.Equal(t, "values", cmp.Diff(before, s.makeConfValues()), "")
+}
+
+func TestUndoKeepsEditsOfAdoptedLinesAsComments(t *testing.T) {
+	s := newSite(t)
+	kit.Write(t, s.makeConf, "CFLAGS+=-g\n")
+	kit.Output(t, s.setup("-adopt"))
+	s.edit(strings.Replace(kit.Read(s.source), "-g", "-g3", 1) + "MINE\n")
+	kit.Output(t, s.setup("-undo"))
+	kit.Contains(t, kit.Read(s.source), "\n#CFLAGS+=\t-g3\nMINE\n")
+	kit.Equal(t, "make.conf", kit.Read(s.makeConf), "CFLAGS+=-g\n")
+}
+
+func TestAdoptRefuses(t *testing.T) {
+	for says, spoil := range map[string]func(s *site){
+		"not all users can read": func(s *site) { kit.Check(s, os.Chmod(s.makeConf, 0o600)) },
+		"could not prove":        func(s *site) { kit.Write(s, s.makeConf, "A=1\n.error no\n") },
+		"B would change":         func(s *site) { kit.Write(s, s.env["HOME"]+"/.buildflags.conf", "B:=${A:Unone}\n") },
+	} {
+		t.Run(says, func(t *testing.T) {
+			s := newSite(t)
+			kit.Write(t, s.makeConf, "A=1\n")
+			spoil(s)
+			before := kit.Read(s.makeConf)
+			kit.Contains(t, s.fails("setup", "-adopt", "-mk", s.root+"/buildflags.mk"), says)
+			kit.Equal(t, "the files", kit.Read(s.makeConf)+kit.Read(s.source), before)
+		})
+	}
+}

@@ -1,0 +1,33 @@
+package realmake
+
+import (
+	"bytes"
+	"cmp"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+const (
+	makeConf = "/etc/make.conf"
+	mkConf   = "/etc/mk.conf"
+)
+
+// Conf returns the file that this system's make reads its settings from. It runs nothing.
+func Conf() string {
+	if sysMkReadsConf() {
+		return cmp.Or(os.Getenv("__MAKE_CONF"), makeConf)
+	}
+	return cmp.Or(os.Getenv("MAKECONF"), mkConf)
+}
+
+// sysMkReadsConf tells the FreeBSD way from that of NetBSD, which leaves it to bsd.own.mk.
+func sysMkReadsConf() bool {
+	for dir := range strings.SplitSeq(cmp.Or(os.Getenv("MAKESYSPATH"), "/usr/share/mk"), ":") {
+		if text, err := os.ReadFile(filepath.Join(dir, "sys.mk")); err == nil {
+			return bytes.Contains(text, []byte("__MAKE_CONF"))
+		}
+	}
+	return runtime.GOOS == "freebsd" || runtime.GOOS == "dragonfly"
+}

@@ -1,0 +1,133 @@
+// Package inforce asks real make whether it gets a source's settings.
+package inforce
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+
+	"buildflagsd/cache"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/internal/host/source"
+)
+
+// patience bounds make, since make.conf may run any command.
+const patience = 20 * time.Second
+
+// A Report says what make reads, and whether that is the source.
+type Report struct {
+	InForce  bool   `json:"in_force"`
+	Reason   string `json:"reason"`
+	MakeConf string `json:"make_conf"`
+	// These are empty unless make reads our buildflags.mk.
+	Loader string `json:"loader,omitempty"`
+	Source string `json:"source,omitempty"`
+	Cache  string `json:"cache,omitempty"`
+	// UserFile is the user's own file if there is one, and UserError its first fault.
+	UserFile  string `json:"user_file,omitempty"`
+	UserError string `json:"user_error,omitempty"`
+}
+
+// A reading is what one make did with make.conf.
+type reading struct {
+	ours, trustsCache           bool
+	loader, source, cache, user string
+	program                     string
+}
+
+// Ask changes no file. State is that of config's cache.
+func Ask(config cache.Config, state cache.State, tree string) Report {
+	report := Report{MakeConf: realmake.Conf(), UserFile: cache.UserSource()}
+	r, where, err := readSomewhere(tree)
+	if r.ours {
+		report.Loader, report.Source, report.Cache, report.UserFile = r.loader, r.source, r.cache, r.user
+	}
+	if info, err := os.Stat(report.UserFile); err != nil || !info.Mode().IsRegular() {
+		report.UserFile = ""
+	} else if own := source.Take(report.UserFile); own.Err != nil {
+		report.UserError = source.Summary(own.Err)
+	} else if err := source.Check(own.Files); err != nil {
+		report.UserError = source.Summary(err)
+	}
+	if err != nil {
+		report.Reason = err.Error()
+	} else if report.Reason = r.obstacle(config, state, report); report.Reason == "" {
+		report.InForce, report.Reason = true, report.MakeConf+" includes "+r.loader+where
+		if r.cache != config.Path {
+			report.Reason += ", but with the cache " + r.cache + "; run buildflagsd setup again"
+		}
+	}
+	return report
+}
+
+// obstacle returns why make does not get the source's settings, or "".
+func (r reading) obstacle(config cache.Config, state cache.State, report Report) string {
+	if r.ours && r.cache != config.Path {
+		config.Path, config.Outputs = r.cache, nil
+		state = cache.New(config).Status().State
+	}
+	_, programErr := exec.LookPath(r.program)
+	switch {
+	case !r.ours && r.loader != "":
+		return fmt.Sprintf("%s includes %s, which is not ours; run buildflagsd setup", report.MakeConf, r.loader)
+	case !r.ours:
+		return report.MakeConf + " does not include buildflags.mk; run buildflagsd setup"
+	case !source.SameFile(r.source, config.Source):
+		return fmt.Sprintf("make reads %q, not %s; remove any BUILDFLAGS_CONF from %s and the environment, and run buildflagsd setup again", r.source, config.Source, report.MakeConf)
+	case state == cache.Broken:
+		return "the source has errors, so make has at best the last good settings"
+	case report.UserError != "":
+		return "the user's file has errors, so make warns or stops"
+	case state == cache.Stale && r.trustsCache:
+		return "make takes the stale cache for fresh, by BUILDFLAGS_VERIFY or a lease; run buildflagsd -once"
+	case state == cache.Stale && programErr != nil:
+		return "the cache is stale, and make cannot run " + r.program + " to refresh it; run buildflagsd setup again"
+	}
+	return ""
+}
+
+// readSomewhere tries a port too, since make.conf may include the loader only for those.
+func readSomewhere(tree string) (r reading, where string, err error) {
+	empty, err := os.MkdirTemp("", "buildflagsd-status")
+	if err != nil {
+		return r, "", err
+	}
+	defer os.RemoveAll(empty)
+	if r, err = read(empty); err != nil || r.ours {
+		return r, "", err
+	}
+	if origin := ports.AnyPort(tree); origin != "" {
+		if inPort, err := read(ports.Dir(tree, origin)); err == nil && inPort.ours {
+			return inPort, " in the ports tree, though not everywhere", nil
+		}
+	}
+	return r, "", nil
+}
+
+func read(dir string) (reading, error) {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return reading{}, err
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), patience)
+	defer cancel()
+	// With .BFD.loaded the loader takes no slow path, and bsda2's writes nothing without its parser.
+	values, err := bmake.AsInstalled().Until(ctx).With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, nil,
+		"${.BFD.done}", "${.BFD.fresh}", "${BUILDFLAGS_CONF}", "${BUILDFLAGS_CACHE}", "${BUILDFLAGS_USER}", "${BUILDFLAGSD}", "${.MAKE.MAKEFILES}")
+	if err != nil {
+		return reading{}, err
+	}
+	r := reading{ours: values[0] != "", trustsCache: values[1] != "", source: values[2], cache: values[3], user: values[4], program: values[5]}
+	files := strings.Fields(values[6])
+	if i := slices.IndexFunc(files, func(file string) bool { return strings.HasSuffix(file, "/buildflags.mk") }); i >= 0 {
+		r.loader = files[i]
+	} else if r.ours {
+		r.loader = "buildflags.mk"
+	}
+	return r, nil
+}

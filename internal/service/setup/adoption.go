@@ -1,0 +1,102 @@
+package setup
+
+import (
+	"fmt"
+	"hash/crc32"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/base/lazy"
+)
+
+// An Adoption moves lines of make.conf into a source.
+type Adoption struct {
+	Source string
+	Lines  []int // The physical lines of make.conf to comment out.
+	// Before and After go to either end of the source, as the lines stood to either side of the include.
+	Before, After string
+}
+
+// In make.conf the first says where the lines went, and the second stands before each.
+const (
+	adoptedMark   = markStart + "moved the #adopted lines to: "
+	adoptedPrefix = "#adopted "
+)
+
+// In the source these enclose them. The sum tells whether they have been edited.
+const (
+	sectionStart = "# buildflagsd setup -adopt moved these lines here from make.conf (%08x)%s.\n"
+	sectionEnd   = "# The end of the lines from make.conf.\n"
+)
+
+var section = lazy.Regexp(`(?ms)^# buildflagsd setup -adopt moved these lines here from make\.conf \((\w+)\)([^\n]*)\n(.*?)^# The end of the lines from make\.conf\.\r?(?:\n|\z)`)
+
+// CommentedOut returns a make.conf without the adopted lines.
+func (a Adoption) CommentedOut(text string) string {
+	var b strings.Builder
+	number := 0
+	for line := range strings.Lines(text) {
+		if number++; slices.Contains(a.Lines, number) {
+			if number == slices.Min(a.Lines) {
+				b.WriteString(adoptedMark + a.Source + " #\n")
+			}
+			b.WriteString(adoptedPrefix)
+		}
+		b.WriteString(line)
+	}
+	return b.String()
+}
+
+// Around returns the source's text with the adopted lines.
+func (a Adoption) Around(text string) string { return a.addedTo(content{text, true}).text }
+
+func (a Adoption) addedTo(src content) content {
+	if a.Before+a.After == "" {
+		return src
+	}
+	enclosed := func(lines string) string {
+		note := ""
+		if lines == "" {
+			return ""
+		} else if !src.exists {
+			note = andFile
+		}
+		return fmt.Sprintf(sectionStart, crc32.ChecksumIEEE([]byte(lines)), note) + lines + sectionEnd
+	}
+	if a.After != "" && src.text != "" && !strings.HasSuffix(src.text, "\n") {
+		src.text += "\n"
+	}
+	return content{text: enclosed(a.Before) + src.text + enclosed(a.After), exists: true}
+}
+
+// givenBack returns a make.conf with its adopted lines in force again, and the sources that they went to.
+func (m content) givenBack() (restored content, sources []string) {
+	restored.exists = m.exists
+	for line := range strings.Lines(m.text) {
+		if path, isMark := strings.CutPrefix(line, adoptedMark); isMark {
+			sources = append(sources, strings.TrimSuffix(path, " #\n"))
+		} else {
+			restored.text += strings.TrimPrefix(line, adoptedPrefix)
+		}
+	}
+	slices.Sort(sources)
+	return restored, slices.Compact(sources)
+}
+
+// withoutAdopted removes the adopted lines from a source. Those that were edited stay, as comments.
+func (m content) withoutAdopted() content {
+	created := false
+	text := section().ReplaceAllStringFunc(m.text, func(whole string) string {
+		parts := section().FindStringSubmatch(whole)
+		created = created || strings.Contains(parts[2], andFile)
+		if parts[1] == fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(parts[3]))) {
+			return ""
+		}
+		kept := "# buildflagsd setup -undo gave these lines back to make.conf, without the edits made here:\n"
+		for line := range strings.Lines(parts[3]) {
+			kept += "#" + line
+		}
+		return kept
+	})
+	return content{text: text, exists: m.exists && !(created && text == "")}
+}
