@@ -8,7 +8,7 @@ DISTDIR?=	dist
 
 SCRIPT_ENV=	GO="$(GO)" VERSION="$(VERSION)" PREFIX="$(PREFIX)"
 INSTALL_ENV=	PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" SYSTEM="$(SYSTEM)"
-TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)"
+TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" PORTS_TREE="$(PORTS_TREE)"
 
 all:
 	$(SCRIPT_ENV) sh scripts/build.sh "$(BUILDDIR)/buildflagsd"
@@ -27,7 +27,8 @@ dist:
 distcheck:
 	$(SCRIPT_ENV) sh scripts/distcheck.sh
 
-# TESTFLAGS goes to go test. BMAKE names another BSD make to test with, and DMAKE a dmake.
+# TESTFLAGS goes to go test. BMAKE names another BSD make to test with, DMAKE a dmake,
+# and PORTS_TREE a real ports tree for the live tests.
 test:
 	$(TEST_ENV) sh scripts/test.sh -skip '^TestSoak' $(TESTFLAGS)
 
@@ -40,7 +41,8 @@ lint:
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" $(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" \
+		PORTS_CONFIG="$(PORTS_CONFIG)" $(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:
 	rm -rf build dist

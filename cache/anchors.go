@@ -1,34 +1,26 @@
 package cache
 
 import (
-	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/freshness"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
-
-// never is a condition that no make finds true.
-const never = "0"
 
 // applies returns the condition that make asks for this source, and finds the symlinks as they were.
 func (c *Cache) applies(t *translation) string {
 	condition := asksFor(c.spelled)
 	for _, path := range anchors(t) {
-		physical, err := filepath.EvalSymlinks(path)
-		if err != nil {
-			physical = path // As :tA does.
-		}
-		condition += fmt.Sprintf(` && "%s" == "%s"`, maketext.Apply(path, ":tW:tA"), maketext.Literal(physical))
+		condition += " && " + freshness.LeadsTo(path)
 	}
 	// A link may have moved since the translation read through it.
 	if t.snapshot.Err == nil && !t.holdsFor(source.Take(c.main.source), translate.ResolveIn(c.main.root)) {
-		return never
+		return freshness.Never
 	}
 	return condition
 }

@@ -20,6 +20,7 @@ import (
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/host/freshness"
 	"buildflagsd/internal/host/source"
 )
 
@@ -27,7 +28,6 @@ import (
 const (
 	stateSuffix  = ".state"
 	leaseSuffix  = ".lease"
-	stampSuffix  = ".stamp-"
 	lockSuffix   = ".lock"
 	daemonSuffix = ".daemon"
 )
@@ -191,8 +191,8 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 	if again, err = c.writeState(t, applies, complaint); err == nil {
 		err = c.renewLease(applies, complaint)
 	}
-	if applies == never {
-		again = clockTick
+	if applies == freshness.Never {
+		again = freshness.ClockTick
 	}
 	return published, again, err
 }
@@ -227,16 +227,6 @@ func (c *Cache) sweepOnce(t *target) {
 	if !t.swept {
 		t.swept = true
 		path := atomicfile.Target(t.path)
-		removeBeside(path, func(name string) bool { return atomicfile.IsLeftover(name, filepath.Base(path)) })
-	}
-}
-
-// removeBeside tidies up, and so ignores errors.
-func removeBeside(path string, unwanted func(name string) bool) {
-	entries, _ := os.ReadDir(filepath.Dir(path))
-	for _, entry := range entries {
-		if unwanted(entry.Name()) {
-			os.Remove(filepath.Join(filepath.Dir(path), entry.Name()))
-		}
+		atomicfile.RemoveBeside(path, func(name string) bool { return atomicfile.IsLeftover(name, filepath.Base(path)) })
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/presets"
 )
 
 var (
@@ -39,13 +40,14 @@ func Loader(paths Paths) []byte {
 	}
 	settings := ""
 	if paths.Settings != "" {
-		settings = " -config " + shellWord(paths.Settings)
+		settings = " -config " + maketext.CommandWord(paths.Settings)
 	}
 	return []byte(strings.NewReplacer(
 		"@SOURCE@", maketext.Literal(paths.Source),
 		"@CACHE@", maketext.Literal(paths.Cache),
 		"@PROGRAM@", maketext.Literal(paths.Program),
 		"@TOOLS@", maketext.Literal(paths.Tools),
+		"@PRESETS@", presets.Suffix,
 		"@SETTINGS@", settings,
 		"@TEXT@", `tW:S/\$/&&/g`,
 	).Replace(lean.String()))

@@ -26,6 +26,16 @@ type Settings struct {
 	Lease time.Duration
 	// LogLevel is given to Config.Level.
 	LogLevel slog.Level
+	Presets  Presets
+}
+
+// Presets has the daemon keep the answers to a ports framework's probes. The zero value keeps none.
+type Presets struct {
+	Tree string
+	// RunDir is a directory that each boot empties.
+	RunDir string
+	// Patience bounds each run of the framework.
+	Patience time.Duration
 }
 
 // Config describes one daemon.
@@ -93,6 +103,8 @@ func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal, glances <-c
 	d.Log.Info("started", "source", d.Cache.Source, "cache", d.Cache.Path)
 	defer d.Log.Info("stopped")
 	defer d.manager.stopping()
+	stopPresets := d.keepPresets(ctx)
+	defer func() { stopPresets() }()
 	due := time.After(d.look(ctx))
 	if d.Ready != nil && ctx.Err() == nil {
 		d.Ready()
@@ -103,7 +115,9 @@ func (d *daemon) loop(ctx context.Context, hangups <-chan os.Signal, glances <-c
 			return
 		case <-hangups:
 			d.manager.reloading()
+			stopPresets()
 			d.reload()
+			stopPresets = d.keepPresets(ctx)
 		case <-d.watcher.wake:
 			d.Log.Debug("woken by an event")
 		case <-glances:

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"os"
+	"slices"
 	"syscall"
 	"time"
 
@@ -28,17 +29,19 @@ func glanceAt(config cache.Config) glance {
 	return g
 }
 
+// isOutdated is differs, for files that may be on NFS. That answers stat from
+// a cache, for up to a minute, but asks the server when a file is opened.
 func (g glance) isOutdated() bool {
 	for _, was := range g {
-		// NFS answers stat from a cache, for up to a minute. Opening a file asks the server.
 		if info, err := os.Stat(was.Path); err == nil && (info.Mode().IsRegular() || info.IsDir()) {
 			if fd, err := syscall.Open(was.Path, syscall.O_RDONLY|syscall.O_NONBLOCK|syscall.O_CLOEXEC, 0); err == nil {
 				syscall.Close(fd)
 			}
 		}
-		if source.StatOf(was.Path) != was {
-			return true
-		}
 	}
-	return false
+	return g.differs()
+}
+
+func (g glance) differs() bool {
+	return slices.ContainsFunc(g, func(was source.Stat) bool { return source.StatOf(was.Path) != was })
 }

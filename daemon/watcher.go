@@ -62,8 +62,9 @@ func (w *watcher) nudge() {
 }
 
 // watch makes the watches fit the files as they are now.
-func (w *watcher) watch(config cache.Config) error {
-	p := planFor(config)
+func (w *watcher) watch(config cache.Config) error { return w.follow(planFor(config)) }
+
+func (w *watcher) follow(p plan) error {
 	if old := w.plan.Swap(&p); !maps.Equal(old.paths, p.paths) {
 		w.nudge() // The files may have moved on while the old plan hid their events.
 	}

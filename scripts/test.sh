@@ -18,5 +18,6 @@ fi
 
 # The makes under test are not sub-makes of this one.
 unset MAKEFLAGS MAKELEVEL MFLAGS PREFIX VERSION DESTDIR
+# Many tests only wait, so more run at once than there may be cores.
 export BMAKE REQUIRE_TOOLS=yes
-exec "$GO" test -count=1 -timeout 30m "$@" ./...
+exec "$GO" test -count=1 -parallel 6 -timeout 30m "$@" ./...

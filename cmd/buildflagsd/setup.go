@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/adopt"
@@ -61,7 +63,7 @@ func runSetup(in *invocation) error {
 	var adoption adopt.Result
 	if *adopting {
 		if adoption, err = adopt.Plan(adopt.Request{
-			MakeConf: makeConf, Source: s.Cache.Source, UserSource: cache.UserSource(), Cache: s.Cache.Path, Tree: ports.FindOrUsual(), Loader: loader,
+			MakeConf: makeConf, Source: s.Cache.Source, UserSource: cache.UserSource(), Cache: s.Cache.Path, Tree: s.PortsTree(), Loader: loader,
 		}); err != nil {
 			return err
 		}
@@ -76,7 +78,13 @@ func runSetup(in *invocation) error {
 	if *preview {
 		return apply(changes, true)
 	}
-	return applyAndRefresh(changes, s.Cache)
+	if err := applyAndRefresh(changes, s.Cache); err != nil {
+		return err
+	}
+	if tree := cmp.Or(s.Tree, ports.Find()); s.Presets.Tree == "" && ports.HasFramework(tree) {
+		fmt.Fprintf(os.Stderr, "buildflagsd: the ports in %s evaluate several times faster with the line \"presets = true\" in %s\n", tree, cmp.Or(in.config, settings.DefaultFile()))
+	}
+	return refreshPresets(s)
 }
 
 func applyAndRefresh(changes []setup.Change, config cache.Config) error {

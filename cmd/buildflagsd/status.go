@@ -2,9 +2,9 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/service/inforce"
 )
 
@@ -18,8 +18,9 @@ var statusCommand = command{
 
 type fullStatus struct {
 	cache.Status
-	DaemonOutdated bool           `json:"daemon_outdated"`
-	Make           inforce.Report `json:"make"`
+	DaemonOutdated bool            `json:"daemon_outdated"`
+	Make           inforce.Report  `json:"make"`
+	Presets        inforce.Presets `json:"presets"`
 }
 
 func runStatus(in *invocation) error {
@@ -31,7 +32,8 @@ func runStatus(in *invocation) error {
 	}
 	status := fullStatus{Status: cache.New(s.Cache).Status()}
 	status.DaemonOutdated = status.Daemon && inforce.DaemonIsOlder(s.Cache.Path)
-	status.Make = inforce.Ask(s.Cache, status.State, ports.FindOrUsual())
+	status.Make = inforce.Ask(s.Cache, status.State, s.PortsTree())
+	status.Presets = inforce.AskPresets(s.Cache.Path, s.Presets.Tree)
 	if *asJSON {
 		err = printJSON(status)
 	} else {
@@ -57,6 +59,14 @@ func printStatus(status fullStatus) {
 		fmt.Println("make:   in force:", status.Make.Reason)
 	} else {
 		fmt.Println("make:   NOT in force:", status.Make.Reason)
+	}
+	if status.Presets.InForce {
+		fmt.Println("presets: in force for", strings.Join(status.Presets.Taken, ", "))
+	} else {
+		fmt.Println("presets: not in force:", status.Presets.Reason)
+	}
+	for _, note := range status.Presets.LeftOut {
+		fmt.Println("        none for", note)
 	}
 	if status.Daemon {
 		fmt.Printf("daemon: running, pid %d\n", status.PID)

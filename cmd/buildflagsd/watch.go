@@ -3,12 +3,14 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 	"os"
 	"slices"
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
+	"buildflagsd/internal/host/presets"
 	"buildflagsd/internal/service/detach"
 	"buildflagsd/internal/service/settings"
 )
@@ -73,5 +75,17 @@ func refreshOnce(s settings.Settings) error {
 	if slices.ContainsFunc(report.Files, func(file cache.Outcome) bool { return file.Published }) {
 		printWarnings(report.Warnings)
 	}
-	return report.Err()
+	if report.Files[0].WriteErr != nil {
+		return report.Err()
+	}
+	return errors.Join(report.Err(), refreshPresets(s))
+}
+
+func refreshPresets(s settings.Settings) error {
+	config := presets.Config{Tree: s.Presets.Tree, Cache: s.Cache.Path, RunDir: s.Presets.RunDir, Patience: s.Presets.Patience}
+	notes, err := presets.Once(context.Background(), config)
+	for _, note := range notes {
+		printWarnings([]string{"no preset for " + note})
+	}
+	return err
 }

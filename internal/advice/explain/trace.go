@@ -41,11 +41,7 @@ func (r runner) trace(names []string) (*trace, error) {
 		return nil, err
 	}
 	defer rehearsal.Close()
-	var stderr string
-	assignments, err := rehearsal.Logged(func(args ...string) (err error) {
-		_, stderr, err = rehearsal.Run(r.dir, realmake.Text(final, nil), args...)
-		return err
-	})
+	assignments, stderr, err := rehearsal.Logged(r.dir, realmake.Text(final, nil))
 	for _, message := range realmake.Messages(stderr) {
 		number, rest, _ := strings.Cut(message.Text, " ")
 		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {

@@ -141,3 +141,13 @@ func syncDir(dir string) error {
 	}
 	return nil
 }
+
+// RemoveBeside tidies up, and so ignores errors.
+func RemoveBeside(path string, unwanted func(name string) bool) {
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	for _, entry := range entries {
+		if unwanted(entry.Name()) {
+			os.Remove(filepath.Join(filepath.Dir(path), entry.Name()))
+		}
+	}
+}

@@ -60,3 +60,6 @@ func Excerpt(word string) string { return fmt.Sprintf("%.40q", word) }
 func IncludePath(path string) string {
 	return strings.ReplaceAll(Literal(path), `"`, `${:U_ _:ts\042:S/_//g}`)
 }
+
+// CommandWord returns s as one word of a command that make runs.
+func CommandWord(s string) string { return Literal(ShellWord(s)) }

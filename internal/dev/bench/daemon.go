@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"time"
 )
 
@@ -23,11 +25,26 @@ func (b *bench) daemonCosts() {
 	fmt.Printf("  save to published cache: median %.1f ms\n", milliseconds(median(delays)))
 	b.stopDaemons()
 
+	b.idleCosts(b.startDaemon(source, cache))
+}
+
+// idleCosts reads Linux's count of nanoseconds on a CPU, which leaves out the daemon's start.
+func (b *bench) idleCosts(daemon *exec.Cmd) {
 	const idle = 60 * time.Second
-	daemon := b.startDaemon(source, cache)
+	onCPU := func() (total time.Duration) {
+		threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", daemon.Process.Pid))
+		for _, thread := range threads {
+			text, _ := os.ReadFile(thread)
+			var own time.Duration
+			fmt.Sscan(string(text), &own)
+			total += own
+		}
+		return total
+	}
+	time.Sleep(2 * time.Second)
+	before := onCPU()
 	time.Sleep(idle)
+	used := onCPU() - before
 	resident := b.run(b.scratch, "ps", "-o", "rss=", "-p", fmt.Sprint(daemon.Process.Pid))
-	b.stopDaemons()
-	used := daemon.ProcessState.UserTime() + daemon.ProcessState.SystemTime()
-	fmt.Printf("  idle for %v: %s kB resident, %.0f ms of CPU with its start (%.2f%%)\n", idle, resident, milliseconds(used), 100*used.Seconds()/idle.Seconds())
+	fmt.Printf("  idle for %v: %s kB resident, %.0f ms of CPU (%.2f%%)\n", idle, resident, milliseconds(used), 100*used.Seconds()/idle.Seconds())
 }

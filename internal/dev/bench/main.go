@@ -3,7 +3,8 @@
 // Usage: bench BUILDFLAGSD [PART...]
 //
 // BMAKE names the make. BSDA2 names a directory with bsda2's buildflags.mk and
-// buildflags.awk, and AWK the awk to run that with.
+// buildflags.awk, and AWK the awk to run that with. PORTS_TREE names a ports
+// tree, PORTS_CC the compiler to stand in as cc, and PORTS_CONFIG a further line of the config.
 package main
 
 import (
@@ -32,6 +33,7 @@ type part struct {
 var parts = []part{
 	{"make", (*bench).singleMakes},
 	{"recursive", (*bench).recursiveBuild},
+	{"ports", (*bench).realPorts},
 	{"translate", (*bench).translation},
 	{"limits", (*bench).limits},
 	{"affected", (*bench).affectedPorts},
@@ -86,20 +88,27 @@ func (b *bench) command(dir string, argv ...string) *exec.Cmd {
 }
 
 func (b *bench) run(dir string, argv ...string) string {
-	out, err := b.command(dir, argv...).CombinedOutput()
+	return strings.TrimSpace(output(b.command(dir, argv...)))
+}
+
+func output(cmd *exec.Cmd) string {
+	out, err := cmd.CombinedOutput()
 	if err != nil {
-		log.Panicf("%q: %v\n%s", argv, err, out)
+		log.Panicf("%q: %v\n%s", cmd.Args, err, out)
 	}
-	return strings.TrimSpace(string(out))
+	return string(out)
 }
 
 // startDaemon returns once the daemon has published.
 func (b *bench) startDaemon(source, cache string) *exec.Cmd {
-	cmd := b.command(b.scratch, b.program, "-source", source, "-cache", cache)
-	check(cmd.Start())
-	b.daemons = append(b.daemons, cmd)
-	await(func() bool { _, err := os.Stat(cache + ".lease"); return err == nil })
-	return cmd
+	return b.start(b.command(b.scratch, b.program, "-source", source, "-cache", cache), cache+".lease")
+}
+
+func (b *bench) start(daemon *exec.Cmd, awaited string) *exec.Cmd {
+	check(daemon.Start())
+	b.daemons = append(b.daemons, daemon)
+	await(func() bool { _, err := os.Stat(awaited); return err == nil })
+	return daemon
 }
 
 func (b *bench) stopDaemons() {
@@ -111,7 +120,7 @@ func (b *bench) stopDaemons() {
 }
 
 func await(condition func() bool) {
-	for deadline := time.Now().Add(10 * time.Second); !condition(); time.Sleep(200 * time.Microsecond) {
+	for deadline := time.Now().Add(time.Minute); !condition(); time.Sleep(200 * time.Microsecond) {
 		if time.Now().After(deadline) {
 			log.Panic("the daemon did not publish")
 		}

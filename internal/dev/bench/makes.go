@@ -13,7 +13,6 @@ import (
 // A contender is one way for make to get its settings.
 type contender struct {
 	name, makefile string
-	times          []time.Duration
 }
 
 // contenders lays out a config of that many blocks. The floor comes first, and
@@ -44,24 +43,29 @@ func (b *bench) contenders(dir string, blocks int) []*contender {
 		ours("ours, VERIFY=never", unwatched, "BUILDFLAGS_VERIFY=never\n"),
 	}
 	if b.bsda2 != "" {
-		theirs, err := os.ReadFile(b.bsda2 + "/buildflags.mk")
-		check(err)
-		translated := write(dir+"/bsda2.mk", b.run(dir, b.awk, "-f", b.bsda2+"/buildflags.awk", source)+"\n")
-		all = append(all, file("bsda2", fmt.Sprintf("BUILDFLAGS_CONF=%s\nBUILDFLAGS_TMP=%s\n%s", source, translated, theirs)))
+		all = append(all, file("bsda2", b.bsda2Makefile(dir, source)))
 	}
 	return all
 }
 
-// race times every contender once a round, in a new order each time, and prints medians.
-func race(all []*contender, rounds int, run func(*contender)) {
+func (b *bench) bsda2Makefile(dir, source string) string {
+	theirs, err := os.ReadFile(b.bsda2 + "/buildflags.mk")
+	check(err)
+	translated := write(dir+"/bsda2.mk", b.run(dir, b.awk, "-f", b.bsda2+"/buildflags.awk", source)+"\n")
+	return fmt.Sprintf("BUILDFLAGS_CONF=%s\nBUILDFLAGS_TMP=%s\n%s", source, translated, theirs)
+}
+
+// race times every contender once a round, in a new order each time. It prints
+// medians, and the ratios to the first two, under their short names.
+func race(all []*contender, rounds int, first, second string, run func(*contender)) {
+	times := make([][]time.Duration, len(all))
 	for range rounds {
 		for _, i := range rand.Perm(len(all)) {
-			all[i].times = append(all[i].times, timed(func() { run(all[i]) }))
+			times[i] = append(times[i], timed(func() { run(all[i]) }))
 		}
 	}
-	floor, baseline := all[0].times, all[1].times
-	for _, c := range all {
-		fmt.Printf("  %-22s %9.2f ms  %5.2f x floor  %5.3f x baseline\n", c.name, milliseconds(median(c.times)), ratio(c.times, floor), ratio(c.times, baseline))
+	for i, c := range all {
+		fmt.Printf("  %-22s %9.2f ms  %5.2f x %s  %5.2f x %s\n", c.name, milliseconds(median(times[i])), ratio(times[i], times[0]), first, ratio(times[i], times[1]), second)
 	}
 }
 
@@ -70,7 +74,7 @@ func (b *bench) singleMakes() {
 		fmt.Printf("\none make, %d blocks\n", blocks)
 		dir := fmt.Sprintf("%s/make%d", b.scratch, blocks)
 		port := filepath.Dir(write(dir+"/ports/"+origin(blocks/2)+"/Makefile", ""))
-		race(b.contenders(dir, blocks), 1000, func(c *contender) {
+		race(b.contenders(dir, blocks), 1000, "floor", "baseline", func(c *contender) {
 			if got := b.run(port, b.make, "-r", "-f", c.makefile, "-V", "A"); got != fmt.Sprint(blocks/2) {
 				log.Panicf("%s gave %q", c.name, got)
 			}
@@ -88,5 +92,5 @@ func (b *bench) recursiveBuild() {
 		write(dir+"/ports/"+origin(i)+"/Makefile", ".include \"${SETTINGS}\"\nall:\n")
 	}
 	write(dir+"/ports/Makefile", ".include \"${SETTINGS}\"\nall:\n\t@for d in "+strings.Join(ports, " ")+"; do ${MAKE} -r -C $$d || exit 1; done\n")
-	race(b.contenders(dir, blocks), 5, func(c *contender) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
+	race(b.contenders(dir, blocks), 5, "floor", "baseline", func(c *contender) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
 }

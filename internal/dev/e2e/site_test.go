@@ -13,20 +13,26 @@ import (
 	kit "buildflagsd/internal/dev/testkit"
 )
 
-var program, checkout string
+var program, fakeCompiler, checkout string
+
+// builtIn names the directory of the built programs, for this test's copy on the stand-in host.
+const builtIn = "E2E_BUILT_IN"
 
 func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "bfd")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	os.Chmod(dir, 0o755)
-	program = dir + "/buildflagsd"
 	checkout, _ = filepath.Abs("../../..")
-	if out, err := exec.Command("go", "build", "-o", program, checkout+"/cmd/buildflagsd").CombinedOutput(); err != nil {
-		panic(fmt.Sprint(err, string(out)))
+	dir := os.Getenv(builtIn)
+	if dir == "" {
+		var err error
+		if dir, err = os.MkdirTemp("", "bfd"); err != nil {
+			panic(err)
+		}
+		defer os.RemoveAll(dir)
+		os.Chmod(dir, 0o755)
+		if out, err := exec.Command("go", "build", "-o", dir, checkout+"/cmd/buildflagsd", checkout+"/internal/dev/fakecc").CombinedOutput(); err != nil {
+			panic(fmt.Sprint(err, string(out)))
+		}
 	}
+	program, fakeCompiler = dir+"/buildflagsd", dir+"/fakecc"
 	m.Run()
 }
 

@@ -25,6 +25,10 @@ func Find() string {
 	if dir := os.Getenv("PORTSDIR"); filepath.IsAbs(dir) {
 		return filepath.Clean(dir)
 	}
+	return firstUsual()
+}
+
+func firstUsual() string {
 	if i := slices.IndexFunc(usualTrees, IsTree); i >= 0 {
 		return usualTrees[i]
 	}
@@ -33,6 +37,9 @@ func Find() string {
 
 // FindOrUsual is Find, with /usr/ports for a machine that has no tree.
 func FindOrUsual() string { return cmp.Or(Find(), usualTrees[0]) }
+
+// Usual is FindOrUsual, whatever $PORTSDIR says.
+func Usual() string { return cmp.Or(firstUsual(), usualTrees[0]) }
 
 // HasTreeName reports whether dir is called what a tree is, whether or not it exists.
 func HasTreeName(dir string) bool { return slices.Contains(treeNames, filepath.Base(dir)) }
@@ -45,6 +52,12 @@ func IsTree(dir string) bool {
 
 // IsPkgsrc reports whether a tree has pkgsrc's framework.
 func IsPkgsrc(tree string) bool { return tree != "" && exists(filepath.Join(tree, "mk/bsd.pkg.mk")) }
+
+// Framework returns the main file of a FreeBSD or DragonFly tree's framework.
+func Framework(tree string) string { return filepath.Join(tree, "Mk/bsd.port.mk") }
+
+// HasFramework reports whether that file is there.
+func HasFramework(tree string) bool { return tree != "" && exists(Framework(tree)) }
 
 // Around returns the tree that path is in, or "".
 func Around(path string) string {

@@ -1,6 +1,8 @@
 package realmake
 
 import (
+	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -24,22 +26,28 @@ var (
 	loggedFile   = lazy.Regexp("^\\w+: \\$\\{\\.PARSEDIR\\} = `(.*)' \\$\\{\\.PARSEFILE\\} = `(.*)'$")
 	loggedLine   = lazy.Regexp(`^(?:ParseReadLine \((\d+)\): '(.*)'|Parsing (?:line |\S+:)(\d+): (.*))$`)
 	loggedSet    = lazy.Regexp(`^Global: ?([^.\s]\S*) = (.*?)(?:# \((?:empty|ends with space)\))?$`)
+	undefLine    = lazy.Regexp(`^\. ?undef\b`)
 	loggedDelete = lazy.Regexp(`^Global: ?delete ([^.\s]\S*)$`)
 )
 
-// Logged calls run with the arguments that have make log its work, and returns its assignments in order.
-func (r *Rehearsal) Logged(run func(args ...string) error) ([]Assignment, error) {
-	file, err := os.CreateTemp(r.dir, "log")
+// Logged is Run, and returns make's assignments in order.
+func (m Make) Logged(dir string, text []byte) (assignments []Assignment, stderr string, err error) {
+	// The log needs a file: on standard output it would end up in the result of each !=.
+	log, err := os.CreateTemp("", "buildflagsd-log")
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	file.Close()
-	// The dash keeps sub-makes from logging too.
-	if err := run("-d", "-pvF"+file.Name()); err != nil {
-		return nil, err
+	defer os.Remove(log.Name())
+	defer log.Close()
+	if m.dropsPrivileges() {
+		if err := log.Chown(nobody, nobody); err != nil {
+			return nil, "", err
+		}
 	}
-	log, err := os.ReadFile(file.Name())
-	return assignmentsIn(string(log)), err
+	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
+	_, stderr, err = m.Run(dir, text, "-d", "-pvF+"+log.Name())
+	logged, readErr := io.ReadAll(io.LimitReader(log, maxOutput))
+	return assignmentsIn(string(logged)), stderr, errors.Join(err, readErr)
 }
 
 func assignmentsIn(log string) []Assignment {
@@ -55,6 +63,9 @@ func assignmentsIn(log string) []Assignment {
 		}
 	}
 	for line := range strings.SplitSeq(log, "\n") {
+		if strings.HasPrefix(line, "Var") || strings.HasPrefix(line, "Appl") || strings.HasPrefix(line, "Result") {
+			continue // Most of a port's log is about expressions.
+		}
 		if match := loggedFile().FindStringSubmatch(line); match != nil {
 			at = Assignment{File: filepath.Join(match[1], match[2])}
 		} else if match := loggedLine().FindStringSubmatch(line); match != nil {
@@ -62,8 +73,8 @@ func assignmentsIn(log string) []Assignment {
 			at.Text, fresh = strings.Join(strings.Fields(match[2]+match[4]), " "), true
 		} else if match := loggedSet().FindStringSubmatch(line); match != nil {
 			record(match[1], &match[2])
-		} else if match := loggedDelete().FindStringSubmatch(line); match != nil {
-			record(match[1], nil)
+		} else if match := loggedDelete().FindStringSubmatch(line); match != nil && undefLine().MatchString(at.Text) {
+			record(match[1], nil) // Make also deletes a variable that it moves to the command line.
 		}
 	}
 	return all
@@ -80,7 +91,17 @@ func (a Assignment) FirstLine() int {
 }
 
 // Appends reports whether the line's operator is +=.
-func (a Assignment) Appends() bool {
+func (a Assignment) Appends() bool { return a.hasOperator("+") }
+
+// Command returns the text after a !=, or "" for any other line.
+func (a Assignment) Command() string {
+	if _, command, _ := strings.Cut(a.Text, "!="); a.hasOperator("!") {
+		return command
+	}
+	return ""
+}
+
+func (a Assignment) hasOperator(sign string) bool {
 	name, _, _ := strings.Cut(maketext.WithoutExpressions(a.Text), "=")
-	return strings.HasSuffix(name, "+")
+	return strings.HasSuffix(name, sign)
 }

@@ -1,7 +1,6 @@
 package realmake
 
 import (
-	"bytes"
 	"cmp"
 	"os"
 	"path/filepath"
@@ -24,10 +23,18 @@ func Conf() string {
 
 // sysMkReadsConf tells the FreeBSD way from that of NetBSD, which leaves it to bsd.own.mk.
 func sysMkReadsConf() bool {
-	for dir := range strings.SplitSeq(cmp.Or(os.Getenv("MAKESYSPATH"), "/usr/share/mk"), ":") {
-		if text, err := os.ReadFile(filepath.Join(dir, "sys.mk")); err == nil {
-			return bytes.Contains(text, []byte("__MAKE_CONF"))
-		}
+	if _, text := SystemFile("sys.mk"); text != "" {
+		return strings.Contains(text, "__MAKE_CONF")
 	}
 	return runtime.GOOS == "freebsd" || runtime.GOOS == "dragonfly"
+}
+
+// SystemFile returns one of make's own files, or "" twice.
+func SystemFile(name string) (path, text string) {
+	for dir := range strings.SplitSeq(cmp.Or(os.Getenv("MAKESYSPATH"), "/usr/share/mk"), ":") {
+		if text, err := os.ReadFile(filepath.Join(dir, name)); err == nil {
+			return filepath.Join(dir, name), string(text)
+		}
+	}
+	return "", ""
 }

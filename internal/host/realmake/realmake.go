@@ -12,8 +12,6 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"syscall"
-	"time"
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/translate"
@@ -27,6 +25,7 @@ type Make struct {
 	env       []string   // Nil for that of this process.
 	rehearsal *Rehearsal // Nil where buildflags.mk is not read, or else read as it is.
 	loader    bool       // Let make.conf read the real buildflags.mk.
+	confined  bool
 	ctx       context.Context
 }
 
@@ -115,28 +114,6 @@ func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr strin
 		args = append(args, "-D", ".BFD.done") // Then a buildflags.mk in make.conf adds nothing.
 	}
 	return m.execute(dir, append([]byte(before), text...), args)
-}
-
-func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr string, err error) {
-	cmd := exec.CommandContext(m.ctx, m.program, append(args, m.args...)...)
-	var out, complaints bytes.Buffer
-	cmd.Dir, cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, m.env, bytes.NewReader(stdin), &out, &complaints
-	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
-		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
-	}), "PWD="+dir)
-	if m.rehearsal != nil {
-		m.rehearsal.prepare(cmd)
-	}
-	if m.ctx.Done() != nil {
-		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
-		cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-		cmd.WaitDelay = 100 * time.Millisecond // For what has left the group, and holds our pipes.
-	}
-	if err = cmd.Run(); err != nil {
-		why := cmp.Or(strings.Join(Complaints(complaints.String()), "; "), err.Error())
-		err = errors.New("make failed in " + dir + ": " + why)
-	}
-	return out.String(), complaints.String(), err
 }
 
 // Text prints a tree with the cache's meaning, and no comment.

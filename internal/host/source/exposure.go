@@ -19,11 +19,11 @@ type Exposure struct {
 // Exposures compares files with the place where their translation is published, with mode 0644.
 func Exposures(files []File, published string) []Exposure {
 	var exposures []Exposure
-	dir := physical(filepath.Dir(published))
+	dir := Physical(filepath.Dir(published))
 	for _, file := range files {
 		// A closed directory above both guards them alike.
-		common := commonDir(physical(file.Path), dir)
-		if isHiddenBelow(common, physical(file.Path)) && !isHiddenBelow(common, dir) {
+		common := commonDir(Physical(file.Path), dir)
+		if isHiddenBelow(common, Physical(file.Path)) && !isHiddenBelow(common, dir) {
 			exposures = append(exposures, Exposure{
 				Source: file.Path, Problem: fmt.Sprintf("not all users can read %s, but all can read its settings in %s", file.Path, published),
 				Fix: "keep secrets in a makefile of their own and .sinclude that, or let all read the source",
@@ -40,7 +40,7 @@ func Exposures(files []File, published string) []Exposure {
 }
 
 // IsHidden reports whether the modes on the way to path keep some user from reading it.
-func IsHidden(path string) bool { return isHiddenBelow("/", physical(path)) }
+func IsHidden(path string) bool { return isHiddenBelow("/", Physical(path)) }
 
 func isHiddenBelow(top, path string) bool {
 	for ; path != top && path != filepath.Dir(path); path = filepath.Dir(path) {
@@ -66,7 +66,8 @@ func commonDir(file, dir string) string {
 	return dir
 }
 
-func physical(path string) string {
+// Physical follows the symlinks in path. Like make's :tA, it leaves one that does not exist as it is.
+func Physical(path string) string {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		return resolved
 	}

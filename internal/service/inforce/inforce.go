@@ -109,15 +109,20 @@ func readSomewhere(tree string) (r reading, where string, err error) {
 	return r, "", nil
 }
 
-func read(dir string) (reading, error) {
+// askMake expands expressions as any make in dir would, but writes nothing.
+func askMake(dir, text string, expressions ...string) ([]string, error) {
 	bmake, err := realmake.Find()
 	if err != nil {
-		return reading{}, err
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	// With .BFD.loaded the loader takes no slow path, and bsda2's writes nothing without its parser.
-	values, err := bmake.AsInstalled().Until(ctx).With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, nil,
+	return bmake.AsInstalled().Until(ctx).With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, []byte(text), expressions...)
+}
+
+func read(dir string) (reading, error) {
+	values, err := askMake(dir, "",
 		"${.BFD.done}", "${.BFD.fresh}", "${BUILDFLAGS_CONF}", "${BUILDFLAGS_CACHE}", "${BUILDFLAGS_USER}", "${BUILDFLAGSD}", "${.MAKE.MAKEFILES}")
 	if err != nil {
 		return reading{}, err

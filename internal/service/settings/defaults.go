@@ -2,12 +2,15 @@
 package settings
 
 import (
+	"cmp"
 	"path/filepath"
 	"runtime"
 	"time"
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/presets"
 )
 
 // prefix is set by the linker, from make's PREFIX.
@@ -20,6 +23,7 @@ const PIDFile = "/var/run/buildflagsd.pid"
 type Settings struct {
 	daemon.Settings
 	SyslogSocket string // "" for the system's.
+	Tree         string // The ports tree that the file names, or "".
 }
 
 // Default returns the settings in force without a file or a flag.
@@ -35,8 +39,9 @@ func Default() Settings {
 			Settle: 20 * time.Millisecond,
 			Trial:  true,
 		},
-		Poll:  10 * time.Second,
-		Lease: 30 * time.Second,
+		Poll:    10 * time.Second,
+		Lease:   30 * time.Second,
+		Presets: daemon.Presets{RunDir: "/var/run/buildflagsd", Patience: presets.DefaultPatience},
 	}}
 }
 
@@ -64,3 +69,6 @@ func etc(name string) string {
 	}
 	return filepath.Join(prefix, "etc", name)
 }
+
+// PortsTree returns the tree that the file names, or else the usual one, which need not exist.
+func (s Settings) PortsTree() string { return cmp.Or(s.Tree, ports.FindOrUsual()) }

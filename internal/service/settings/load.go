@@ -28,16 +28,20 @@ const NoRoot = "none"
 
 // A file is the TOML document. Absent keys stay nil.
 type file struct {
-	Source   *value   `toml:"source"`
-	Cache    *value   `toml:"cache"`
-	Settle   *value   `toml:"settle"`
-	Poll     *value   `toml:"poll"`
-	Lease    *value   `toml:"lease"`
-	OnError  *value   `toml:"on_error"`
-	Trial    *value   `toml:"trial"`
-	LogLevel *value   `toml:"log_level"`
-	Syslog   *value   `toml:"syslog_socket"`
-	Outputs  []output `toml:"output"`
+	Source     *value   `toml:"source"`
+	Cache      *value   `toml:"cache"`
+	Settle     *value   `toml:"settle"`
+	Poll       *value   `toml:"poll"`
+	Lease      *value   `toml:"lease"`
+	OnError    *value   `toml:"on_error"`
+	Trial      *value   `toml:"trial"`
+	Presets    *value   `toml:"presets"`
+	Tree       *value   `toml:"ports_tree"`
+	RunDir     *value   `toml:"run_dir"`
+	ProbeLimit *value   `toml:"probe_limit"`
+	LogLevel   *value   `toml:"log_level"`
+	Syslog     *value   `toml:"syslog_socket"`
+	Outputs    []output `toml:"output"`
 }
 
 type output struct {
@@ -144,6 +148,13 @@ func (c *converter) settings(f file) Settings {
 	c.duration("lease", f.Lease, &s.Lease, 3*time.Second, 24*time.Hour)
 	choose(c, "on_error", f.OnError, &s.Cache.FailOnError, map[string]bool{"keep": false, "fail": true})
 	c.boolean("trial", f.Trial, &s.Cache.Trial)
+	c.path("ports_tree", f.Tree, &s.Tree)
+	c.path("run_dir", f.RunDir, &s.Presets.RunDir)
+	c.duration("probe_limit", f.ProbeLimit, &s.Presets.Patience, 100*time.Millisecond, time.Hour)
+	var withPresets bool
+	if c.boolean("presets", f.Presets, &withPresets); withPresets {
+		s.Presets.Tree = s.PortsTree()
+	}
 	choose(c, "log_level", f.LogLevel, &s.LogLevel, map[string]slog.Level{
 		"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError,
 	})

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"buildflagsd/cache"
+	"buildflagsd/daemon"
 	kit "buildflagsd/internal/dev/testkit"
 )
 
@@ -33,11 +34,16 @@ poll = "1m"
 lease = "1h"
 on_error = "fail"
 trial = false
+presets = true
+ports_tree = "/tree"
+run_dir = "/run/x"
+probe_limit = "5s"
 log_level = "warn"
 syslog_socket = "/log"
 output = [{file = "/a", root = "none"}, {file = "/b", source = "/b.conf", root = "/jail"}]`))
 	kit.Check(t, err)
-	want := Settings{SyslogSocket: "/log"}
+	want := Settings{SyslogSocket: "/log", Tree: "/tree"}
+	want.Presets = daemon.Presets{Tree: "/tree", RunDir: "/run/x", Patience: 5 * time.Second}
 	want.Poll, want.Lease, want.LogLevel = time.Minute, time.Hour, slog.LevelWarn
 	want.Cache = cache.Config{
 		Source: dir + "/a.conf", Path: "/db/flags.mk", FailOnError: true, Settle: 5 * time.Millisecond,

@@ -1,0 +1,172 @@
+package main
+
+import (
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"buildflagsd/internal/host/ports"
+)
+
+const (
+	tree       = "/usr/ports"
+	insideMark = "BENCH_ON_PORTS_HOST"
+	tinyPort   = "misc/tiny"
+)
+
+// realPorts runs this program again on the stand-in host, where it measures.
+func (b *bench) realPorts() {
+	if os.Getenv(insideMark) != "" {
+		b.onPortsHost()
+		return
+	}
+	if os.Getenv("PORTS_TREE") == "" {
+		fmt.Println("\nreal ports: skipped, since PORTS_TREE names no tree")
+		return
+	}
+	cmd := exec.Command("sh", "scripts/ports-host.sh", os.Getenv("PORTS_TREE"), must(os.Executable()), b.program, "ports")
+	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), insideMark+"=yes"), os.Stdout, os.Stderr
+	check(cmd.Run())
+}
+
+func (b *bench) onPortsHost() {
+	if compiler := os.Getenv("PORTS_CC"); compiler != "" { // Such as clang, which FreeBSD has.
+		for link, target := range map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": compiler + "++"} {
+			check(os.Remove(link))
+			check(os.Symlink(must(exec.LookPath(target)), link))
+		}
+	}
+	version, _, _ := strings.Cut(b.run("/", "cc", "--version"), "\n")
+	fmt.Println("\nreal ports, with", version)
+	writeTinyPort()
+	all := b.portContenders()
+	var origins []string
+	for _, origin := range ports.Origins(tree) {
+		if ports.IsPort(tree, origin) && b.portMake(all[0], origin, "-V", "PKGNAME").Run() == nil {
+			origins = append(origins, origin)
+		}
+	}
+	evaluate := func(origins ...string) func(*contender) string {
+		return func(c *contender) (names string) {
+			for _, origin := range origins {
+				names += output(b.portMake(c, origin, "-V", "PKGNAME", "-V", "COMPILER_FEATURES"))
+			}
+			return names
+		}
+	}
+	for _, job := range []struct {
+		name   string
+		rounds int
+		run    func(*contender) string
+	}{
+		{"a simple port, devel/pkgconf", 101, evaluate("devel/pkgconf")},
+		{"a compiler port, " + tinyPort, 31, evaluate(tinyPort)},
+		{fmt.Sprintf("all %d ports that evaluate", len(origins)), 5, evaluate(origins...)},
+		{"all-depends-list of lang/python39", 7, func(c *contender) string { return output(b.portMake(c, "lang/python39", "all-depends-list")) }},
+		{"stage of " + tinyPort, 7, b.stage},
+		{"a make outside the tree", 301, func(c *contender) string { return output(b.portMake(c, "../share", "-f", os.DevNull, "-V", "CC")) }},
+	} {
+		fmt.Println("\n" + job.name)
+		want := job.run(all[0])
+		race(all, job.rounds, "plain", "limit", func(c *contender) {
+			if got := job.run(c); got != want {
+				log.Panicf("%s gave\n%s\nin place of\n%s", c.name, got, want)
+			}
+		})
+	}
+	fmt.Println("\nthe daemon, without and with presets")
+	var idlers sync.WaitGroup
+	for i, daemon := range b.daemons {
+		idlers.Go(func() {
+			time.Sleep(time.Duration(i) * time.Second) // They print in order.
+			b.idleCosts(daemon)
+		})
+	}
+	idlers.Wait()
+}
+
+// portContenders returns plain make.conf first, and then the limit: the framework's own answers, pasted in unchecked.
+func (b *bench) portContenders() []*contender {
+	source := write("/usr/local/etc/buildflags.conf", config(tree, 30)+os.Getenv("PORTS_CONFIG")+"\n")
+	past := time.Now().Add(-time.Hour)
+	check(os.Chtimes(source, past, past))
+	plain := b.run("/", b.program, "translate", source) + "\n"
+	conf := func(name, text string) *contender {
+		return &contender{name: name, makefile: write(filepath.Join("/etc/bench", strings.ReplaceAll(name, " ", "")), text)}
+	}
+	script := b.command("/", "sh", tree+"/Mk/Scripts/ports_env.sh")
+	script.Env = append(script.Env, "SCRIPTSDIR="+tree+"/Mk/Scripts", "PORTSDIR="+tree, "MAKE=make")
+	// As poudriere does it. The script asks as a package builder, so it leaves the check of pkg to us.
+	pasted := strings.NewReplacer("export ", "", `"`, "", "#", `\#`).Replace(output(script)) + "_PKG_CHECKED=1\n"
+
+	ours := func(name, settings string, daemon bool) *contender {
+		dir := "/var/db/" + strings.NewReplacer(" ", "", ",", "").Replace(name)
+		toml := write(dir+"/toml", settings+fmt.Sprintf("cache = %q\n", dir+"/flags.mk"))
+		loader := write(dir+"/buildflags.mk", b.run("/", b.program, "mk", "-config", toml)+"\n")
+		c := conf(filepath.Base(dir), fmt.Sprintf(".include %q\n", loader))
+		c.name = name
+		cmd := b.command("/", b.program, "-config", toml, fmt.Sprint("-once=", !daemon))
+		if cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile); daemon {
+			b.start(cmd, dir+"/flags.mk.lease")
+		} else {
+			output(cmd)
+		}
+		if settings != "" {
+			await(func() bool { return strings.Contains(output(b.portMake(c, tinyPort, "-V", ".BFD.presets")), "CC=cc") })
+		}
+		return c
+	}
+	all := []*contender{
+		conf("plain make.conf", plain), conf("ports_env.sh pasted", plain+pasted), ours("ours", "", true),
+		ours("ours, presets", "presets = true\n", true), ours("presets, no daemon", "presets = true\n", false),
+	}
+	if b.bsda2 != "" {
+		all = append(all, conf("bsda2", b.bsda2Makefile("/var/db", source)))
+	}
+	return all
+}
+
+func (b *bench) portMake(c *contender, origin string, args ...string) *exec.Cmd {
+	cmd := b.command(filepath.Join(tree, origin), append([]string{b.make}, args...)...)
+	cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile, "BATCH=yes")
+	return cmd
+}
+
+func (b *bench) stage(c *contender) string {
+	work := filepath.Join(tree, tinyPort, "work")
+	check(os.RemoveAll(work))
+	output(b.portMake(c, tinyPort, "stage"))
+	return b.run("/", work+"/stage/usr/local/bin/tiny")
+}
+
+// writeTinyPort adds a port that has nothing to fetch.
+func writeTinyPort() {
+	dir := filepath.Join(tree, tinyPort)
+	write(dir+"/files/tiny.c", "#include <stdio.h>\nint main(void) { return puts(\"tiny\") < 0; }\n")
+	write(dir+"/pkg-descr", "A port for the benchmark.\n")
+	write(dir+"/Makefile", `PORTNAME=	tiny
+PORTVERSION=	1
+CATEGORIES=	misc
+DISTFILES=
+MAINTAINER=	root@localhost
+COMMENT=	Port for the benchmark
+USES=		compiler:c11
+NO_WRKSUBDIR=	yes
+NO_MTREE=	yes
+PLIST_FILES=	bin/tiny
+
+do-build:
+	${CC} ${CFLAGS} -o ${WRKSRC}/tiny ${FILESDIR}/tiny.c
+
+do-install:
+	${MKDIR} ${STAGEDIR}${PREFIX}/bin
+	${CP} ${WRKSRC}/tiny ${STAGEDIR}${PREFIX}/bin
+
+.include <bsd.port.mk>
+`)
+}

@@ -1,0 +1,27 @@
+package presets
+
+import (
+	"fmt"
+	"os"
+	"slices"
+
+	"buildflagsd/internal/base/lazy"
+)
+
+var (
+	endsWithLoader = lazy.Regexp(`include.*(buildflags\.mk|BUILDFLAGS).*(\n\s*(\.\s*endif)?\s*(#.*)?)*$`)
+	pathAssignment = lazy.Regexp(`(?m)^\s*PATH\s*[+:!]?=`)
+)
+
+// readMakeConf finds what make cannot tell for itself when it takes the presets.
+func (s *Set) readMakeConf() {
+	text, _ := os.ReadFile(s.makeConf)
+	s.loaderIsLast = endsWithLoader().Match(text)
+	s.groups = slices.DeleteFunc(s.groups, func(g *group) bool {
+		hidesPath := g.compiler != nil && pathAssignment().Match(text)
+		if hidesPath {
+			s.leaveOut(g.label, fmt.Errorf("%s sets PATH, so make cannot tell which compiler its commands find", s.makeConf))
+		}
+		return hidesPath
+	})
+}

@@ -1,0 +1,174 @@
+package presets
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/internal/host/source"
+)
+
+// DefaultPatience is long enough for twenty runs of a compiler on a busy machine.
+const DefaultPatience = 30 * time.Second
+
+// A Request says what to probe.
+type Request struct {
+	Tree      string
+	Compilers []Compiler    // Besides the system's.
+	Patience  time.Duration // For each make.
+}
+
+// A Set is the answers of one tree on this machine.
+type Set struct {
+	// Notes say what was left out, and why.
+	Notes []string
+
+	tree, makeConf string
+	loaderIsLast   bool // In make.conf.
+	arch           string
+	groups         []*group
+	inputs         map[string]bool // Every file that an answer, or the lack of one, rests on.
+	failed         bool            // A make failed, perhaps by chance.
+}
+
+// A group is the answers of one kind, and what they rest on.
+type group struct {
+	kind
+	answers   []answer
+	variables map[string]string // Those in the probes' commands, with their values.
+	compiler  *installedCompiler
+}
+
+type prober struct {
+	*Set
+	ctx      context.Context
+	bmake    realmake.Make
+	path     string
+	patience time.Duration
+}
+
+// Probe has the tree's framework ask its questions, as an unprivileged user.
+func Probe(ctx context.Context, request Request) *Set {
+	p := prober{ctx: ctx, path: searchPath(), patience: request.Patience, Set: &Set{tree: request.Tree, makeConf: realmake.Conf()}}
+	p.inputs = map[string]bool{ports.Framework(p.tree): true, p.makeConf: true}
+	bmake, err := realmake.Find()
+	if err == nil && !ports.HasFramework(p.tree) {
+		err = errors.New("there is no " + ports.Framework(p.tree) + "; name the tree with ports_tree")
+	}
+	if err != nil {
+		p.leaveOut("all", err)
+		return p.Set
+	}
+	environment := []string{"PATH=" + p.path, "__MAKE_CONF=/dev/null", "MAKECONF=/dev/null"}
+	if dirs := os.Getenv("MAKESYSPATH"); dirs != "" {
+		environment = append(environment, "MAKESYSPATH="+dirs)
+	}
+	p.bmake = bmake.System().Confined(environment...)
+
+	const port = "GNU_CONFIGURE=yes\n"
+	host, err := p.evaluate(port, nil)
+	if err != nil {
+		p.watchAllProbes(host)
+		p.leaveOut("all", err)
+		return p.Set
+	}
+	p.arch = host.values["ARCH"]
+	for _, k := range hostKinds {
+		p.keep(&group{kind: k}, port, host)
+	}
+	system := []Compiler{{"CC", host.values["CC"]}, {"CXX", host.values["CXX"]}}
+	for i, compiler := range append(system, request.Compilers...) {
+		if i < len(system) || !slices.Contains(system, compiler) {
+			p.probeCompiler(compiler)
+		}
+	}
+	p.readMakeConf()
+	return p.Set
+}
+
+func (s *Set) leaveOut(label string, reason error) {
+	s.Notes = append(s.Notes, label+": "+source.Summary(reason))
+}
+
+func (p *prober) probeCompiler(compiler Compiler) {
+	g := &group{kind: compilerKinds[compiler.Variable]}
+	g.label = compiler.Variable + "=" + compiler.Word
+	var err error
+	if g.compiler, err = findCompiler(compiler, p.path, p.inputs); err != nil {
+		p.leaveOut(g.label, err)
+		return
+	}
+	// The other compiler is not in question, so true stands in for it.
+	port := "CC=true\nCXX=true\n" + g.label + "\nUSES=compiler:features\n"
+	if compiler.Variable == "CC" && source.StatOf(filepath.Join(p.tree, "Mk/Uses/objc.mk")).Exists() {
+		port += "USES+=objc\n" // The framework's scripts ask for it before each walk of the dependencies.
+	}
+	probed, err := p.evaluate(port, nil)
+	if err != nil {
+		p.leaveOut(g.label, err)
+		return
+	}
+	p.keep(g, port, probed)
+}
+
+// keep adds the group if its answers are sound, and the port comes out the same with them.
+func (p *prober) keep(g *group, port string, probed evaluation) {
+	probed.gather(g, p.inputs)
+	var err error
+	for _, a := range g.answers {
+		err = errors.Join(err, a.doubt())
+	}
+	if len(g.answers) == 0 {
+		return // This tree does not ask, or not on this machine.
+	}
+	if err == nil {
+		var preset evaluation
+		if preset, err = p.evaluate(port, g.answers); err == nil {
+			err = probed.sameAs(preset, g.answers)
+		}
+	}
+	if err != nil {
+		p.leaveOut(g.label, err)
+		return
+	}
+	p.groups = append(p.groups, g)
+}
+
+// watchAllProbes lets a mended host be noticed, such as a world that agrees with its kernel again.
+func (p *prober) watchAllProbes(failed evaluation) {
+	for _, k := range hostKinds {
+		failed.gather(&group{kind: k}, p.inputs)
+	}
+}
+
+// evaluate has the framework read a port of our own. A word on standard error
+// counts as a failure, since every port would have printed it.
+func (p *prober) evaluate(port string, answers []answer) (evaluation, error) {
+	text := "PORTSDIR=" + maketext.Literal(p.tree) + "\n" + assignments(answers) + EmptyPort(port)
+	ctx, cancel := context.WithTimeout(p.ctx, p.patience)
+	defer cancel()
+	// The framework includes ../Makefile.inc, so no directory under /tmp will do.
+	log, stderr, err := p.bmake.Until(ctx).Logged("/", []byte(text))
+	if err == nil && stderr != "" {
+		err = fmt.Errorf("a probe complained: %.200s", strings.Join(realmake.Complaints(stderr), "; "))
+	}
+	p.failed = p.failed || err != nil
+	return newEvaluation(log), err
+}
+
+// EmptyPort returns a port's Makefile that has nothing but these settings.
+func EmptyPort(settings string) string {
+	return "PORTNAME=probe\nPORTVERSION=1\nCATEGORIES=misc\n" + settings + ".include <bsd.port.mk>\n"
+}
+
+// files returns the inputs in name order.
+func (s *Set) files() []string { return slices.Sorted(maps.Keys(s.inputs)) }

@@ -1,0 +1,4 @@
+PORTSDIR?=	/usr/ports
+BSDPORTMK?=	${PORTSDIR}/Mk/bsd.port.mk
+.include <bsd.own.mk>
+.include "${BSDPORTMK}"

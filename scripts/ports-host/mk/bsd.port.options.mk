@@ -1,0 +1,4 @@
+USEOPTIONSMK=	yes
+INOPTIONSMK=	yes
+.include <bsd.port.mk>
+.undef INOPTIONSMK

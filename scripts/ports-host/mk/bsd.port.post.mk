@@ -1,0 +1,3 @@
+AFTERPORTMK=	yes
+.include <bsd.port.mk>
+.undef AFTERPORTMK

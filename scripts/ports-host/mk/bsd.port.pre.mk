@@ -1,0 +1,3 @@
+BEFOREPORTMK=	yes
+.include <bsd.port.mk>
+.undef BEFOREPORTMK
