@@ -42,7 +42,7 @@ lint:
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
 	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" \
-		PORTS_CONFIG="$(PORTS_CONFIG)" $(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
+		$(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:
 	rm -rf build dist

@@ -13,6 +13,8 @@ import (
 )
 
 const (
+	// presetsGlance can be long: most changes send an event, and make itself sees links and new files.
+	presetsGlance = 2 * time.Second
 	// presetsRest lets an upgrade replace its next file before we probe.
 	presetsRest = 100 * time.Millisecond
 	// presetsRetry is for a failure that no file explains, such as a time-out on a busy machine.
@@ -56,7 +58,7 @@ func keep(ctx context.Context, config presets.Config, log *slog.Logger) error {
 		return err
 	}
 	defer w.close()
-	ticker := time.NewTicker(glanceInterval)
+	ticker := time.NewTicker(presetsGlance)
 	defer ticker.Stop()
 	k := presetKeeper{store: store, log: log, watcher: w, glances: ticker.C}
 	for ctx.Err() == nil {

@@ -44,6 +44,7 @@ export PREFIX=/usr
 stage Linux "$arch" "$work/deb"
 gzip -9n "$work"/deb/usr/share/man/*/*
 mv "$work/deb/usr/share/doc/buildflagsd/LICENSE" "$work/deb/usr/share/doc/buildflagsd/copyright"
+mv "$work/deb/usr/share/zsh/site-functions" "$work/deb/usr/share/zsh/vendor-completions"
 mkdir "$work/deb/DEBIAN"
 sed -e "s/@VERSION@/$VERSION/" -e "s/@ARCH@/$arch/" packaging/debian/control >"$work/deb/DEBIAN/control"
 install -m 755 packaging/debian/prerm packaging/debian/postinst "$work/deb/DEBIAN"

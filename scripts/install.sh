@@ -73,6 +73,8 @@ put 755 "$PREFIX/sbin/buildflagsd" cat "$program"
 put 644 "$share/buildflagsd/buildflags.mk" "$runnable" mk -program "$PREFIX/sbin/buildflagsd" \
 	-source "$etc/buildflags.conf" -cache "$state/buildflagsd/flags.mk"
 put 644 "$share/buildflagsd/buildflagsd.cron" relocated rc.d/buildflagsd.cron
+put 644 "$share/bash-completion/completions/buildflagsd" "$runnable" completion bash
+put 644 "$share/zsh/site-functions/_buildflagsd" "$runnable" completion zsh
 for sample in examples/*.sample; do
 	put 644 "$share/examples/buildflagsd/${sample##*/}" relocated "$sample"
 done

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"fmt"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
@@ -74,7 +75,7 @@ func (p *parser) locationBlock(pos Pos) bool {
 		}
 	}
 	if p.peek() != '{' && !p.braceFollows() {
-		return p.failNoBlock(pos, p.text[start:p.at])
+		return p.failNoBlock(pos, p.text[start:p.at], p.text[min(p.lineStart, start):start])
 	}
 	p.skipLines(p.comment)
 	p.at++
@@ -82,17 +83,34 @@ func (p *parser) locationBlock(pos Pos) bool {
 	return true
 }
 
-// failNoBlock explains text that is neither an assignment, a knob nor a location.
-func (p *parser) failNoBlock(pos Pos, text string) bool {
+var (
+	braceExpansion = lazy.Regexp(`[^\s{]\{[^\s{}]*,[^\s{}]*$`)
+	doubledSign    = lazy.Regexp(`\w\s*=[=+?:]\s+$`)
+	loneName       = lazy.Regexp(`^\w+\s+$`)
+)
+
+// failNoBlock explains text that is neither an assignment, a knob nor a location. It follows before on its line.
+func (p *parser) failNoBlock(pos Pos, text, before string) bool {
 	word := text
 	if end := strings.IndexAny(text, " \t\n"); end > 0 {
 		word = text[:end]
 	}
 	hint := "only one word follows A=; for several, put a space after the =, as in CFLAGS= -O2 -pipe"
 	switch {
+	case braceExpansion().MatchString(before + word):
+		hint = "a location has no {a,b}; write each path out, with | between them"
+	case doubledSign().MatchString(before):
+		hint = "the operators are =, +=, ?=, := and !=, and a space may follow one; to compare, write .if ${A} == x"
+	case strings.HasPrefix(text, "-="):
+		hint = "make has no -=; for an option write OPTIONS_UNSET+=, and for another word A:= ${A:Nword}"
+	case loneName().MatchString(before) && word[0] != '*':
+		hint = fmt.Sprintf("an operator is missing; write %s= or %[1]s+= before the value", strings.TrimSpace(before))
+	case word == ";" || word == ",":
+		hint = "drop the " + word + "; white space or a new line parts two statements"
 	case strings.ContainsAny(text, "“”„‘’"):
 		hint = `these are typographic quotes; write " or put a space after the =`
 	case strings.ContainsAny(word, "/*") && strings.ContainsAny(word[:1], "/*!$%"):
+		p.unopened++
 		return p.failAt(pos, "location "+maketext.Excerpt(strings.TrimSpace(text))+" has no block", "follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
 	case strings.HasSuffix(word, ":"):
 		hint = "rules for make belong in a makefile; pull one in with .include"

@@ -27,11 +27,7 @@ func parse(name, src string, discard bool) ([]Node, error) {
 	for p.at < len(text) && !p.gaveUp() {
 		p.line()
 	}
-	for _, f := range p.open[1:] {
-		if !p.gaveUp() {
-			p.failAt(f.pos, f.opener+" is not closed", "add the "+f.closer()+" that ends it")
-		}
-	}
+	p.failOpenAbove(0)
 	if p.errors != nil {
 		return nodes, p.errors.quoting(text)
 	}
@@ -46,10 +42,16 @@ type parser struct {
 	open    []frame // The file, and then each construct that is open in it.
 
 	lineStart  int
+	indent     int // Of this line, in columns.
 	afterBlank bool
 	// The line's comments go here: before all else on it.
 	lineBody  *[]Node
 	lineIndex int
+
+	// abandoned has the blocks that the indentation left without their brace.
+	abandoned []Pos
+	// unopened counts the locations without a block, whose } is no further fault.
+	unopened int
 
 	// No location's brace stands before this offset; it spares looking twice.
 	noBraceBefore int
@@ -61,14 +63,19 @@ func (p *parser) line() {
 	if !p.discard {
 		p.lineBody, p.lineIndex = p.top().body, len(*p.top().body)
 	}
+	start := p.at
 	p.skipBlanks()
 	p.lineStart = p.at
+	p.followIndentation(p.text[start:p.at])
 	blank := p.peek() == '\n'
 	if blank && !p.afterBlank {
 		p.addComment(p.position(p.at), "")
 	}
 	p.afterBlank = blank
 	for p.peek() != '\n' && !p.gaveUp() {
+		if f := p.top(); f.opener == "{" && p.at > p.lineStart && !p.sees("#}") {
+			f.indented = true
+		}
 		if !p.statement() {
 			p.skipBadLine()
 		}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/term"
-
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/host/ports"
@@ -17,34 +15,29 @@ import (
 
 var affectedCommand = command{
 	name:      "affected",
-	arguments: "[-from FILE] [-tree DIR] [-diff] [-accept] [ORIGIN... | -]",
-	summary:   "List the ports whose settings have changed.",
-	example:   "pkg query %o | buildflagsd affected -",
+	arguments: "[-from FILE] [-tree DIR] [-rebuild] [-diff] [-accept] [ORIGIN... | -]",
+	summary:   "List the ports whose settings have changed, or whose package would.",
+	example:   "pkg query %o | buildflagsd affected -rebuild -",
 	run:       runAffected,
 }
 
 func runAffected(in *invocation) error {
 	var from string
 	in.pathFlag(&from, "from", "the old config `file` (default what -accept recorded)")
-	query := affected.Query{Tree: ports.FindOrUsual()}
-	in.treeFlag(&query.Tree)
+	in.treeFlag()
+	rebuild := in.flags.Bool("rebuild", false, "ask each port, and list only those whose package would differ")
 	showDifferences := in.flags.Bool("diff", false, "show the old and new values under each port")
-	accept := in.flags.Bool("accept", false, "record the present config as the old one, after a rebuild")
+	accept := in.flags.Bool("accept", false, "record the present config as the old one, of the origins or of all ports")
 	s, err := in.parse(unlimited)
 	if err != nil {
 		return err
 	}
-	if *accept && (from != "" || len(in.operands) > 0) {
-		return usagef("-accept records the present config for all ports, so it takes no %s", "-from or origin")
+	if *accept && from != "" {
+		return usagef("-accept records the present config, so it takes no %s", "-from")
 	}
+	query := affected.Query{Tree: s.PortsTree(), Progress: progress()}
 	present, err := source.InForce(cache.UserSource(), s.Cache.Source)
 	if query.New, err = parsed(present, err); err != nil {
-		return err
-	}
-	if *accept {
-		return affected.Accept(s.Cache.Path, present)
-	}
-	if query.Old, err = parsed(oldConfig(from, s.Cache.Path)); err != nil {
 		return err
 	}
 	if query.Origins, err = originsFrom(in.operands); err != nil {
@@ -54,22 +47,38 @@ func runAffected(in *invocation) error {
 	if query.Origins != nil {
 		query.Origins, badOrigins = affected.CleanOrigins(query.Tree, query.Origins)
 	}
-	if term.IsTerminal(int(os.Stderr.Fd())) {
-		query.Progress = printProgress
+	if *accept && query.Origins != nil && len(query.Origins) == 0 {
+		return badOrigins
+	} else if *accept {
+		return errors.Join(badOrigins, affected.Accept(s.Cache.Path, present, query.Origins))
 	}
-	changes, err := affected.Find(query)
+	record, err := oldConfigs(from, s.Cache.Path)
+	if err != nil {
+		return err
+	}
+	find := affected.Find
+	if *rebuild {
+		tree := portsTree(query.Tree)
+		if err := tree.Check(); err != nil {
+			printWarnings([]string{fmt.Sprintf("%v; listing every port whose settings differ", err)})
+		} else {
+			find = func(q affected.Query) ([]affected.Change, error) { return affected.Rebuilds(q, tree) }
+		}
+	}
+	changes, err := record.Since(query, find)
 	printChanges(changes, query.Tree, *showDifferences)
 	return errors.Join(badOrigins, err)
 }
 
-func oldConfig(from, cachePath string) ([]source.File, error) {
+func oldConfigs(from, cachePath string) (affected.Record, error) {
 	if from == "" {
 		return affected.Accepted(cachePath)
 	}
 	if _, err := source.Read(from); err != nil {
-		return nil, err
+		return affected.Record{}, err
 	}
-	return source.InForce(cache.UserSource(), from)
+	files, err := source.InForce(cache.UserSource(), from)
+	return affected.RecordOf(files), err
 }
 
 // originsFrom returns nil, for the whole tree, only if there are no operands.
@@ -82,14 +91,6 @@ func originsFrom(operands []string) ([]string, error) {
 	}
 	input, err := source.ReadFrom("<stdin>", os.Stdin)
 	return append([]string{}, strings.Fields(input.Data)...), err
-}
-
-func printProgress(done, total int) {
-	if done == total {
-		fmt.Fprint(os.Stderr, "\r\x1b[K")
-	} else if done%16 == 0 {
-		fmt.Fprintf(os.Stderr, "\rasking make: %d of %d", done, total)
-	}
 }
 
 func printChanges(changes []affected.Change, tree string, showDifferences bool) {
@@ -108,7 +109,14 @@ func printChanges(changes []affected.Change, tree string, showDifferences bool) 
 		}
 		if showDifferences {
 			for _, d := range change.Differences {
-				fmt.Printf("\t%s: %s -> %s\n", d.Name, shown(d.Old), shown(d.New))
+				switch {
+				case d.Old == nil && d.New == nil:
+					fmt.Printf("\t%s: %s\n", d.Name, d.Note)
+				case d.Note != "":
+					fmt.Printf("\t%s: %s -> %s (%s)\n", d.Name, shown(d.Old), shown(d.New), d.Note)
+				default:
+					fmt.Printf("\t%s: %s -> %s\n", d.Name, shown(d.Old), shown(d.New))
+				}
 			}
 		}
 	}

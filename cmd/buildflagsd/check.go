@@ -10,7 +10,6 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/lint"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
@@ -28,18 +27,21 @@ var checkCommand = command{
 func runCheck(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
 	strict := in.flags.Bool("strict", false, "exit 1 on warnings too")
-	options := lint.Options{Tree: ports.Find(), UserSource: cache.UserSource()}
-	in.flags.BoolVar(&options.AskMake, "make", false, "also have make parse the result, which runs the config's commands")
-	in.treeFlag(&options.Tree)
+	options := lint.Options{UserSource: cache.UserSource()}
+	in.flags.BoolVar(&options.AskMake, "make", false, "also have make parse the result and evaluate the ports that it names, which runs their commands")
+	in.treeFlag()
 	s, err := in.parse(unlimited)
 	if err != nil {
 		return err
 	}
+	options.Tree, options.Progress, options.Loader = s.KnownTree(), progress(), portsTree("").Loader
+	options.Notice = notice
 	configs, err := configsToCheck(in, s)
 	findings := []lint.Finding{}
 	var files []source.File
 	for _, config := range configs {
-		options.Dialect, options.Published, options.MakeConf = config.dialect, config.published, config.makeConf
+		options.Dialect, options.Builder = config.dialect, config.builder
+		options.Source, options.Published, options.MakeConf = config.source, config.published, config.makeConf
 		found, makeErr := lint.Check(config.files, options)
 		// Outputs may share a source.
 		found = slices.DeleteFunc(found, func(f lint.Finding) bool { return slices.Contains(findings, f) })
@@ -60,21 +62,34 @@ func runCheck(in *invocation) error {
 
 // A config is files that are translated together.
 type config struct {
-	files               []source.File
-	dialect             translate.Dialect
-	published, makeConf string
+	files                       []source.File
+	dialect                     translate.Dialect
+	builder                     lint.Builder
+	source, published, makeConf string
+}
+
+func configOf(output cache.Output) config {
+	return config{dialect: output.Dialect, builder: lint.BuilderOf(output.Path), published: output.Path}
 }
 
 // configsToCheck returns the named files, or else what make reads and each output's source.
 func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 	if len(in.operands) > 0 {
 		files, err := readFiles(in.operands)
-		return []config{{files: files, makeConf: realmake.Conf()}}, err
+		named := config{makeConf: realmake.Conf()}
+		for _, output := range s.Cache.Outputs {
+			if isItsOwn := !source.SameFile(output.Source, s.Cache.Source); isItsOwn && source.SameFile(output.Source, in.operands[0]) {
+				named = configOf(output)
+			}
+		}
+		named.files = files
+		return []config{named}, err
 	}
 	var configs []config
 	var failures error
 	add := func(user, path string, c config) {
 		var err error
+		c.source = path
 		if c.files, err = source.InForce(user, path); err == nil && len(c.files) == 0 {
 			fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so it gives no settings\n", path)
 		}
@@ -90,7 +105,7 @@ func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 			failures = errors.Join(failures, fmt.Errorf("%w; mend the source of the output %s", err, output.Path))
 			continue
 		}
-		add("", cmp.Or(output.Source, s.Cache.Source), config{dialect: output.Dialect, published: output.Path})
+		add("", cmp.Or(output.Source, s.Cache.Source), configOf(output))
 	}
 	return configs, failures
 }

@@ -8,6 +8,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/explain"
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
@@ -15,7 +16,7 @@ import (
 
 var explainCommand = command{
 	name:      "explain",
-	arguments: "[-json] [-tree DIR] [DIR [VAR...]]",
+	arguments: "[-json] [-tree DIR] [DIR] [VAR...]",
 	summary:   "Show a directory's settings, and the lines behind each.",
 	example:   "buildflagsd explain www/firefox CFLAGS",
 	run:       runExplain,
@@ -23,17 +24,20 @@ var explainCommand = command{
 
 func runExplain(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
-	tree := ports.FindOrUsual()
-	in.treeFlag(&tree)
+	in.treeFlag()
 	s, err := in.parse(unlimited)
 	if err != nil {
 		return err
 	}
-	place, names := ".", []string(nil)
+	tree, place, names := s.PortsTree(), ".", []string(nil)
 	if len(in.operands) > 0 {
 		place, names = in.operands[0], in.operands[1:]
 	}
 	dir, err := directoryFor(place, tree)
+	if err != nil && variableName().MatchString(place) {
+		names = in.operands
+		dir, err = directoryFor(".", tree)
+	}
 	if err != nil {
 		return err
 	}
@@ -48,12 +52,18 @@ func runExplain(in *invocation) error {
 	if err != nil {
 		return err
 	}
+	if report.PortError != "" {
+		printWarnings([]string{"the port could not be asked, so these are the values before its Makefile: " + report.PortError})
+	}
 	if *asJSON {
 		return printJSON(report)
 	}
 	printExplanation(report)
 	return nil
 }
+
+// A word of lower case alone is more likely a mistyped directory.
+var variableName = lazy.Regexp(`^[\w.+-]*[A-Z_][\w.+-]*$`)
 
 // directoryFor takes a path if there is one, and else an origin in the tree.
 func directoryFor(place, tree string) (string, error) {
@@ -86,6 +96,44 @@ func printExplanation(report explain.Report) {
 			printLine(line, "not applied: ")
 			fmt.Printf("      because %s\n", line.Reason)
 		}
+		if report.AskedPort {
+			printPortValue(v)
+		}
+	}
+	if len(report.Options) > 0 {
+		fmt.Println("\nOptions:")
+	}
+	for _, option := range report.Options {
+		printOption(option)
+	}
+}
+
+func printPortValue(v explain.Variable) {
+	switch {
+	case !v.DiffersInPort():
+		fmt.Println("  the port leaves it so")
+	case v.PortValue == nil:
+		fmt.Println("  in the port it is undefined")
+	default:
+		fmt.Println("  the port ends up with:", *v.PortValue)
+	}
+	for _, line := range v.PortSteps {
+		printLine(line, "  ")
+	}
+}
+
+func printOption(o explain.Option) {
+	state := map[bool]string{true: "on", false: "off"}
+	cause := map[string]string{
+		"config": "the config", "make.conf": "make.conf", "dialog": "a saved make config dialog",
+		"environment": "the environment", "port": "the port or its other options",
+	}
+	fmt.Printf("  %s is %s (default %s), by %s\n", o.Name, state[o.On], state[o.Default], cause[o.Cause])
+	if o.Line != nil {
+		printLine(*o.Line, "  ")
+	}
+	if o.Overrules != nil {
+		printLine(*o.Overrules, "  it beats ")
 	}
 }
 

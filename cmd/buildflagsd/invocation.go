@@ -21,7 +21,7 @@ type invocation struct {
 	operands []string
 
 	// Absolute, or "" if not given.
-	config, source, cache string
+	config, source, cache, tree string
 	// The arguments of path flags as they were given, by flag.
 	spelled           map[string]string
 	skipDefaultConfig bool
@@ -48,8 +48,8 @@ func (in *invocation) pathFlag(path *string, name, usage string) {
 	})
 }
 
-func (in *invocation) treeFlag(tree *string) {
-	in.pathFlag(tree, "tree", "the ports tree's `directory` (default $PORTSDIR, /usr/ports, /usr/dports or /usr/pkgsrc)")
+func (in *invocation) treeFlag() {
+	in.pathFlag(&in.tree, "tree", "the ports tree's `directory` (default ports_tree, $PORTSDIR, /usr/ports, /usr/dports or /usr/pkgsrc)")
 }
 
 const unlimited = -1
@@ -90,6 +90,9 @@ func (in *invocation) settings() (settings.Settings, error) {
 	}
 	if in.source != "" {
 		s.Cache.Source = in.source
+	}
+	if in.tree != "" {
+		s.Tree = in.tree
 	}
 	if in.cache != "" {
 		s.Cache.Path = in.cache

@@ -33,6 +33,9 @@ var commands = []command{
 	checkCommand, explainCommand, affectedCommand, importCommand, locateCommand, versionCommand,
 }
 
+// Completion is made from the table, and so cannot stand in its initializer.
+func init() { commands = append(commands, completionCommand) }
+
 // errReported ends a run with exit code 1 when all has been said already.
 var errReported = errors.New("reported")
 
@@ -102,9 +105,11 @@ func notASubcommand(word string) error {
 	return usageError{fmt.Errorf("there is no subcommand %q; the nearest is %s", word, nearest)}
 }
 
+func notice(text string) { fmt.Fprintln(os.Stderr, "buildflagsd:", text) }
+
 func printWarnings(warnings []string) {
 	for _, warning := range warnings {
-		fmt.Fprintln(os.Stderr, "buildflagsd: warning:", warning)
+		notice("warning: " + warning)
 	}
 }
 

@@ -81,7 +81,7 @@ func runSetup(in *invocation) error {
 	if err := applyAndRefresh(changes, s.Cache); err != nil {
 		return err
 	}
-	if tree := cmp.Or(s.Tree, ports.Find()); s.Presets.Tree == "" && ports.HasFramework(tree) {
+	if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
 		fmt.Fprintf(os.Stderr, "buildflagsd: the ports in %s evaluate several times faster with the line \"presets = true\" in %s\n", tree, cmp.Or(in.config, settings.DefaultFile()))
 	}
 	return refreshPresets(s)

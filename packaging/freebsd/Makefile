@@ -23,6 +23,9 @@ post-install:
 	${INSTALL_SCRIPT} ${WRKDIR}/buildflagsd.rc ${STAGEDIR}${PREFIX}/etc/rc.d/buildflagsd
 	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
 	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${EXAMPLESDIR}
+	@${MKDIR} ${STAGEDIR}${PREFIX}/share/bash-completion/completions ${STAGEDIR}${PREFIX}/share/zsh/site-functions
+	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion bash > ${STAGEDIR}${PREFIX}/share/bash-completion/completions/buildflagsd
+	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion zsh > ${STAGEDIR}${PREFIX}/share/zsh/site-functions/_buildflagsd
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.8 ${STAGEDIR}${PREFIX}/share/man/man8
 

@@ -11,12 +11,11 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
@@ -28,8 +27,10 @@ type Query struct {
 	Old, New []translate.Node
 	Tree     string
 	Origins  []string // They may end in @flavor.
-	// Progress, unless nil, is called after each evaluation.
-	Progress func(done, total int)
+	Progress parallel.Progress
+
+	below     func(origin string) string // Unless nil, compare in this directory below each port.
+	keepEqual bool                       // List a port too whose blocks differ, though its values here do not.
 }
 
 // A Change is a port that needs rebuilding, or may: Doubt says why make could not tell.
@@ -67,6 +68,9 @@ func Find(q Query) ([]Change, error) {
 	wanted := map[string]comparison{}
 	for _, origin := range origins {
 		path := ports.Dir(q.Tree, origin)
+		if q.below != nil {
+			path = filepath.Join(path, q.below(origin))
+		}
 		dir := viewer.view(path)
 		before, after := was.residueFor(dir), now.residueFor(dir)
 		if before.text == after.text {
@@ -78,7 +82,11 @@ func Find(q Query) ([]Change, error) {
 			c.before, c.after = set+c.before, set+c.after
 		}
 		if before.dependsOnDirectory || after.dependsOnDirectory {
-			c.dir = path
+			c.dir = ports.Dir(q.Tree, origin)
+			if q.below != nil { // That directory exists only during a build.
+				set := ".CURDIR:=" + maketext.Literal(path) + "\n"
+				c.before, c.after = set+c.before, set+c.after
+			}
 		}
 		wanted[origin] = c
 	}
@@ -88,7 +96,7 @@ func Find(q Query) ([]Change, error) {
 	}
 	var changes []Change
 	for _, origin := range origins {
-		if o := outcomeOf[origin]; o != nil && (o.differences != nil || o.err != nil) {
+		if o := outcomeOf[origin]; o != nil && (o.differences != nil || o.err != nil || q.keepEqual) {
 			changes = append(changes, Change{Origin: origin, Differences: o.differences, Doubt: o.err})
 		}
 	}
@@ -164,22 +172,13 @@ func (q Query) compareAll(e *evaluator, anywhere string, wanted map[string]compa
 		}
 		outcomes[origin] = distinct[c]
 	}
-	var workers sync.WaitGroup
-	var progress sync.Mutex
-	slots, done := make(chan struct{}, runtime.GOMAXPROCS(0)), 0
-	for c, o := range distinct {
-		slots <- struct{}{}
-		workers.Go(func() {
-			o.differences, o.err = e.compare(c)
-			<-slots
-			progress.Lock()
-			defer progress.Unlock()
-			if done++; q.Progress != nil {
-				q.Progress(done, len(distinct))
-			}
-		})
+	comparisons := slices.Collect(maps.Keys(distinct))
+	for i, o := range parallel.Map(comparisons, q.Progress, func(c comparison) (o outcome) {
+		o.differences, o.err = e.compare(c)
+		return o
+	}) {
+		*distinct[comparisons[i]] = o
 	}
-	workers.Wait()
 	return outcomes
 }
 

@@ -17,6 +17,7 @@ import (
 type Difference struct {
 	Name     string
 	Old, New *string
+	Note     string // Why it counts, where that is not plain.
 }
 
 // A start is what make has defined before it reads the config.
@@ -119,7 +120,7 @@ func (from start) compare(dir, before, after string) ([]Difference, error) {
 	}
 	var differences []Difference
 	for _, name := range names {
-		if d := (Difference{name, lookup(was, name), lookup(now, name)}); !equal(d.Old, d.New) {
+		if d := (Difference{Name: name, Old: lookup(was, name), New: lookup(now, name)}); !equal(d.Old, d.New) {
 			differences = append(differences, d)
 		}
 	}

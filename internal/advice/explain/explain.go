@@ -4,9 +4,11 @@ package explain
 
 import (
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/translate"
 )
@@ -15,6 +17,12 @@ import (
 type Report struct {
 	Directory string     `json:"directory"`
 	Variables []Variable `json:"variables"`
+	// Options are those of a port that are not at their default, or that overrule a wish.
+	Options []Option `json:"options,omitempty"`
+	// AskedPort is set if the port values are known.
+	AskedPort bool `json:"asked_port"`
+	// PortError is why the port could not be asked.
+	PortError string `json:"port_error,omitempty"`
 }
 
 // A Variable is a final value and its history.
@@ -26,6 +34,9 @@ type Variable struct {
 	Initial    *string `json:"initial,omitempty"`
 	Steps      []Line  `json:"steps"`
 	NotApplied []Line  `json:"not_applied,omitempty"`
+	// PortValue is what the port ends up with, if it is defined there, and PortSteps the lines that make it differ.
+	PortValue *string `json:"port_value,omitempty"`
+	PortSteps []Line  `json:"port_steps,omitempty"`
 }
 
 // A Line is a statement that concerns a variable.
@@ -67,6 +78,11 @@ func Explain(nodes []translate.Node, dir string, names []string, toolDir string)
 			continue
 		}
 		report.Variables = append(report.Variables, variable)
+	}
+	if tree := ports.Around(dir); tree != "" && filepath.Dir(filepath.Dir(dir)) == tree {
+		if err := r.askPort(&report, tree, !named); err != nil {
+			report.PortError = err.Error()
+		}
 	}
 	return report, nil
 }

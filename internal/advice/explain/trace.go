@@ -8,7 +8,9 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/realmake"
+	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
 
@@ -35,8 +37,7 @@ func (r runner) trace(names []string) (*trace, error) {
 			t.of(name).Defined, t.of(name).Value = true, *value
 		}
 	})
-	config := slices.Concat([]translate.Node{mark(configStart)}, initial, body, []translate.Node{mark(configEnd)})
-	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: realmake.Text(config, translate.ResolveIn("/")), Loader: r.loader})
+	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: portmake.Marked(append(initial, body...)), Loader: r.loader})
 	if err != nil {
 		return nil, err
 	}
@@ -52,33 +53,12 @@ func (r runner) trace(names []string) (*trace, error) {
 	return t, err
 }
 
-// These variables show in make's log where the config begins and ends.
-const (
-	configStart = "_BUILDFLAGS_START"
-	configEnd   = "_BUILDFLAGS_END"
-)
-
-func mark(name string) translate.Node {
-	return &translate.Assign{Name: name, Operator: "=", Value: "yes"}
-}
-
-// aroundConfig splits make's assignments into those of the config and those after it.
-func aroundConfig(all []realmake.Assignment) (during, after []realmake.Assignment) {
-	start := slices.IndexFunc(all, func(a realmake.Assignment) bool { return a.Name == configStart })
-	end := slices.IndexFunc(all, func(a realmake.Assignment) bool { return a.Name == configEnd })
-	if start < 0 || end < start {
-		return nil, nil
-	}
-	return all[start+1 : end], all[end+1:]
-}
-
 // addLaterSteps records what the knobs, the rest of make.conf and sys.mk do to the named variables.
 func (t *trace) addLaterSteps(assignments []realmake.Assignment, names []string) {
-	during, after := aroundConfig(assignments)
-	for _, a := range during {
+	for _, a := range portmake.Between(assignments, portmake.ConfigStart, portmake.ConfigEnd) {
 		t.touched[a.Name] = true
 	}
-	for _, a := range after {
+	for _, a := range portmake.Between(assignments, portmake.ConfigEnd, "") {
 		line := lineOf(a)
 		if filepath.Base(a.File) == "buildflags.mk" {
 			if strings.HasPrefix(a.Name, "BUILDFLAGS_") {
@@ -94,7 +74,7 @@ func (t *trace) addLaterSteps(assignments []realmake.Assignment, names []string)
 }
 
 func lineOf(a realmake.Assignment) Line {
-	line := Line{File: a.File, Line: a.FirstLine(), Text: a.Text, Within: []string{}, Action: "set"}
+	line := Line{File: a.File, Line: a.FirstLine(), Text: maketext.WithLoopWords(a.Text), Within: []string{}, Action: "set"}
 	if a.Value == nil {
 		line.Action = "undefine"
 	} else if a.Appends() {
@@ -116,25 +96,13 @@ func (t *trace) step(name string, line Line) { t.of(name).Steps = append(t.of(na
 func (t *trace) skipped(nodes []translate.Node, name string) []Line {
 	var lines []Line
 	for node, within := range translate.Walk(nodes) {
-		if !t.reached[node] && slices.ContainsFunc(namesIn(node), func(written string) bool { return couldBe(written, name) }) {
+		if !t.reached[node] && slices.ContainsFunc(source.NamesSetBy(node), func(written string) bool { return maketext.CouldBe(written, name) }) {
 			line := describe(node, within, "")
 			line.Reason = t.whyNot(within)
 			lines = append(lines, line)
 		}
 	}
 	return lines
-}
-
-func namesIn(node translate.Node) []string {
-	if a, ok := node.(*translate.Assign); ok {
-		return []string{a.Name}
-	}
-	return translate.Undefines(node)
-}
-
-func couldBe(written, name string) bool {
-	glob, err := maketext.ParseGlob(written)
-	return err == nil && glob.Match(name)
 }
 
 // whyNot names the outermost condition that kept make out.

@@ -12,16 +12,37 @@ import (
 // maxAlternatives keeps a condition whose location would be unreadable.
 const maxAlternatives = 64
 
-// locationFor returns the location that means the same as a condition, or "".
-func locationFor(condition string) string {
+// locationFor returns the location that means the same as a condition or its negation, or nil.
+func locationFor(condition string, negated bool) translate.Location {
 	parsed, err := maketext.ParseCondition(condition)
 	if err != nil {
-		return ""
+		return nil
 	}
-	location := convert(parsed, false)
-	if location == nil || !readsBack(location) {
-		return ""
+	if location := convert(parsed, negated); location != nil && readsBack(location) {
+		return location
 	}
+	return nil
+}
+
+// excluding narrows a location by further patterns, leaving out those that make no difference.
+func excluding(location translate.Location, others []translate.Pattern) translate.Location {
+	var narrowed translate.Location
+	for _, alternative := range location {
+		needed := slices.DeleteFunc(slices.Clone(others), func(other translate.Pattern) bool {
+			return other.Negated && slices.ContainsFunc(alternative, func(p translate.Pattern) bool { return !p.Negated && areApart(p, other) })
+		})
+		narrowed = append(narrowed, slices.Concat(alternative, needed))
+	}
+	return narrowed
+}
+
+func areApart(p, q translate.Pattern) bool {
+	a, errA := maketext.ParseGlob(p.Text)
+	b, errB := maketext.ParseGlob(q.Text)
+	return errA == nil && errB == nil && !a.Overlaps(b)
+}
+
+func spell(location translate.Location) string {
 	if text := location.String(); len(text) < 72 {
 		return text
 	}

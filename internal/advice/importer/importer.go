@@ -84,6 +84,9 @@ func assignment(name, operator, value string) string {
 	if operator == "=" && value == "yes" && readsAs(name, name, operator, value) {
 		return name
 	}
+	if !readsAs(name+" =", name, "=", "") && !maketext.HasExpression(name) && !strings.HasPrefix(name, ".") {
+		name = maketext.Apply(name, "") // Such as JOBS.www/a, which we would take for a location.
+	}
 	head := name + operator
 	if strings.HasSuffix(name, "+") {
 		head = name + " " + operator

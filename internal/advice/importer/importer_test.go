@@ -46,7 +46,9 @@ func drawMakefile(t *rapid.T, depth int) string {
 			text += ".if " + drawCondition(t, 0) + " # why\n" + drawMakefile(t, depth+1) + ".endif\n"
 		default:
 			text += ".if " + drawCondition(t, 0) + "\n" + drawMakefile(t, depth+1) + ".  elif " + drawCondition(t, 0) + "\n" +
-				drawMakefile(t, depth+1) + ".else\n.undef A\n.endif\n"
+				drawMakefile(t, depth+1) +
+				rapid.SampledFrom([]string{"", ".elif " + drawCondition(t, 1) + "\nB+=third\n"}).Draw(t, "third") +
+				rapid.SampledFrom([]string{"", ".else\n.undef A\n"}).Draw(t, "else") + ".endif\n"
 		}
 	}
 	return text
@@ -106,4 +108,10 @@ func TestIncludesFromBesideTheFileKeepWorking(t *testing.T) {
 	conf, err := importer.FromMake(dir+"/make.conf", ".sinclude \"local.mk\"\n.sinclude \"${.PARSEDIR}/a.mk\"\n.sinclude \"Makefile.local\"\n")
 	kit.Check(t, err)
 	kit.Equal(t, "result", strings.ReplaceAll(string(conf), dir, "@"), ".sinclude \"@/local.mk\"\n.sinclude \"@/a.mk\"\n.sinclude \"Makefile.local\"\n")
+}
+
+func TestANameWithASlashIsCarriedOver(t *testing.T) {
+	conf, err := importer.FromMake("make.conf", "JOBS.www/a= 4\nC=www\nJOBS.${C}/b= 2\nA=${JOBS.www/a} ${JOBS.www/b}\n")
+	kit.Check(t, err)
+	kit.Equal(t, "A", kit.Values(t, kit.BSDMake(t), kit.Write(t, kit.Dir(t)+"/mk", translated(t, conf)), "/", "A")["A"], "4 2")
 }

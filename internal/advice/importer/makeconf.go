@@ -36,6 +36,7 @@ func CanMove(line Line) bool { return line.Kind == Setting && settingText(line) 
 // Convert is FromMake for some of the file's lines.
 func Convert(name, src string, lines []Line) ([]byte, error) {
 	c := makeConverter{writer: writer{name: name, src: src}}
+	c.movesDirectory = slices.ContainsFunc(lines, func(line Line) bool { return line.Variable == ".CURDIR" })
 	for _, line := range lines {
 		c.convert(line)
 	}
@@ -47,13 +48,8 @@ func Convert(name, src string, lines []Line) ([]byte, error) {
 
 type makeConverter struct {
 	writer
-	open []construct
-}
-
-// A construct is an open .if or .for, and the lines that will close what it became.
-type construct struct {
-	line    int
-	closers []string
+	open           []construct
+	movesDirectory bool // Then a later condition may hold that did not before.
 }
 
 func (c *makeConverter) convert(line Line) {
@@ -85,7 +81,11 @@ func settingText(line Line) string {
 	if strings.HasPrefix(operator, ":sh") {
 		operator = "!="
 	}
-	return assignment(parts[1], operator, edgeBlanks().ReplaceAllString(parts[3], ""))
+	name := parts[1]
+	if maketext.HasExpression(name) {
+		name = outsideExpressions(name, strings.NewReplacer("/", "${:U/}"))
+	}
+	return assignment(name, operator, edgeBlanks().ReplaceAllString(parts[3], ""))
 }
 
 var nearbyInclude = lazy.Regexp(`^(\.\s*[sd-]?include\s*)"(\$[{(]\.PARSEDIR[})]/)?([^/$"][^"]*)"$`)
@@ -102,61 +102,4 @@ func (c *makeConverter) anchored(code string) string {
 		return code // Make looks for it in its own directory too.
 	}
 	return parts[1] + `"` + maketext.Literal(dir) + "/" + parts[3] + `"`
-}
-
-func (c *makeConverter) control(line Line, word, args string) {
-	opens := word == "for" || strings.HasPrefix(word, "if")
-	if opens {
-		c.open = append(c.open, construct{line: line.Number})
-	} else if len(c.open) == 0 {
-		c.refuse(line, "."+word+" belongs to nothing")
-		return
-	}
-	top := &c.open[len(c.open)-1]
-	begin := func(text, closer string) {
-		c.commented(text, line.comment)
-		c.depth++
-		top.closers = append(top.closers, closer)
-	}
-	carryOn := func(text, comment string) {
-		c.depth--
-		c.commented(text, comment)
-		c.depth++
-	}
-	location := ""
-	if word == "if" || word == "elif" {
-		location = locationFor(args)
-	}
-	written := strings.TrimSpace("." + word + " " + args)
-	closer := ".endif"
-	if word == "for" {
-		closer = ".endfor"
-	}
-	if opens || strings.HasPrefix(word, "elif") {
-		if fault := faultIn(strings.Replace(written, ".elif", ".if", 1) + "\n" + closer); fault != nil {
-			c.report(line.Number, fault.Message, fault.Hint)
-		}
-	}
-	switch {
-	case location != "":
-		if word == "elif" {
-			carryOn(".else", "")
-		}
-		begin(location+" {", "}")
-	case opens:
-		begin(written, closer)
-	case word == "else":
-		carryOn(".else", line.comment)
-	case strings.HasPrefix(word, "elif"):
-		carryOn(written, line.comment)
-	default:
-		for i, closer := range slices.Backward(top.closers) {
-			if c.depth--; i == 0 {
-				c.commented(closer, line.comment)
-			} else {
-				c.line(closer)
-			}
-		}
-		c.open = c.open[:len(c.open)-1]
-	}
 }

@@ -91,5 +91,18 @@ func portconfStatement(item string) string {
 	return statement
 }
 
-// LooksLikePortconf tells a ports.conf by its name.
-func LooksLikePortconf(name string) bool { return strings.HasSuffix("/"+name, "/ports.conf") }
+var portconfSample = lazy.Regexp(`^[^\s.=$:][^=$:]*:\s*!?[A-Z_][\w.]*\s*($|[|]|[+?:!]?=)`)
+
+// LooksLikePortconf tells a ports.conf by its name, or by having no other lines than portconf's. With some, it may be one.
+func LooksLikePortconf(name, src string) (is, may bool) {
+	text, _ := translate.Decode(name, src)
+	all := true
+	for line := range strings.Lines(text) {
+		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
+			globs, _, _ := strings.Cut(line, ":")
+			fits := portconfSample().MatchString(line) && strings.ContainsAny(globs, "/*")
+			may, all = may || fits, all && (fits || portconfSample().MatchString(line))
+		}
+	}
+	return strings.HasSuffix("/"+name, "/ports.conf") || may && all, may
+}

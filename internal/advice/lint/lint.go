@@ -7,8 +7,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
@@ -50,16 +54,24 @@ type Options struct {
 	// UserSource, if it is among the files, has a private cache instead.
 	Published, UserSource string
 	MakeConf              string // The file that make reads with these, or "".
+	Source                string // Whose drop-ins are read, even if it is missing itself.
+	Builder               Builder
+
+	// These serve AskMake.
+	Loader   []byte // A buildflags.mk.
+	Progress parallel.Progress
+	Notice   func(text string) // Hears of what could not be checked.
 }
 
 // Check returns the findings for files that are read one after another. Its
 // error says that make could not be asked.
 func Check(files []source.File, options Options) ([]Finding, error) {
 	nodes, sourceErr := source.Parse(files)
+	// After a syntax error a block may have swallowed its neighbours, so nothing is judged by where it stands.
+	c := newChecker(nodes, options, sourceErr == nil)
 	if sourceErr == nil && options.Dialect != translate.BSD {
 		_, sourceErr = translate.Print(nodes, translate.Options{Dialect: options.Dialect})
 	}
-	c := &checker{nodes: nodes, defaultTree: options.Tree, trees: map[string]*tree{}, resolve: translate.ResolveIn("/")}
 	syntaxErrors, _ := errors.AsType[translate.ErrorList](sourceErr)
 	for _, e := range syntaxErrors {
 		c.findings = append(c.findings, newFinding(e.Pos, Error, "syntax", e.Message, e.Hint))
@@ -67,12 +79,20 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 	for _, file := range files {
 		c.checkPermissions(file.Path)
 	}
-	c.checkExposures(files, options)
-	c.checkRepeats(options.MakeConf)
+	c.checkDropIns(files)
+	c.checkExposures(files)
 	c.checkNodes()
+	if c.nested {
+		c.checkRepeats()
+		c.checkAgainstTree()
+		c.checkOverrides()
+		c.checkConflicts()
+	}
 	var err error
 	if options.AskMake && len(syntaxErrors) == 0 {
-		err = c.askMake()
+		if err = c.askMake(); err == nil {
+			c.askPorts()
+		}
 	}
 
 	silenced := silences(nodes)
@@ -89,36 +109,95 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 }
 
 type checker struct {
-	nodes       []translate.Node
-	defaultTree string
-	trees       map[string]*tree
-	resolve     translate.Resolver
-	findings    []Finding
+	Options
+	nodes  []translate.Node
+	nested bool // The blocks are as their author meant them.
+
+	statements []statement
+	set, read  map[string]bool // The names that the config assigns, and that it refers to.
+
+	trees    map[string]*tree
+	scopes   map[*translate.Branch][]string
+	words    func() knowledge
+	resolve  translate.Resolver
+	findings []Finding
+	warned   map[translate.Pos]bool
+}
+
+// A statement is an assignment and the branches around it.
+type statement struct {
+	*translate.Assign
+	within []*translate.Branch
+}
+
+func newChecker(nodes []translate.Node, options Options, nested bool) *checker {
+	c := &checker{
+		Options: options, nodes: nodes, nested: nested, set: map[string]bool{}, read: map[string]bool{},
+		trees: map[string]*tree{}, scopes: map[*translate.Branch][]string{}, resolve: translate.ResolveIn("/"), warned: map[translate.Pos]bool{},
+	}
+	c.words = sync.OnceValue(c.learn)
+	if c.Notice == nil {
+		c.Notice = func(string) {}
+	}
+	for node, within := range translate.Walk(nodes) {
+		if a, ok := node.(*translate.Assign); ok {
+			c.statements, c.set[a.Name] = append(c.statements, statement{a, slices.Clone(within)}), true
+		}
+		for _, name := range namesReadBy(node) {
+			c.read[name] = true
+		}
+	}
+	return c
+}
+
+func namesReadBy(node translate.Node) []string {
+	switch node := node.(type) {
+	case *translate.Assign:
+		return maketext.References(node.Name + " " + node.Value)
+	case *translate.Directive:
+		return ports.Words(node.Args)
+	case *translate.Loop:
+		return ports.Words(node.Args)
+	case *translate.Block:
+		var names []string
+		for _, branch := range node.Branches {
+			if branch.Directive != nil {
+				names = append(names, ports.Words(branch.Directive.Args)...)
+			} else {
+				names = append(names, maketext.References(branch.String())...)
+			}
+		}
+		return names
+	}
+	return nil
 }
 
 func (c *checker) warn(pos translate.Pos, code, message, fix string) {
-	c.findings = append(c.findings, newFinding(pos, Warning, code, message, fix))
+	c.findings, c.warned[pos] = append(c.findings, newFinding(pos, Warning, code, message, fix)), true
 }
 
 func (c *checker) checkNodes() {
 	var previous *translate.Assign
 	for node, within := range translate.Walk(c.nodes) {
+		c.checkTooEarly(node, within)
 		switch node := node.(type) {
 		case *translate.Assign:
 			c.checkAssign(node, within)
-			if !c.checkListWord(previous, node) {
+			c.checkHabits(node)
+			if !c.checkListWord(previous, node) && !c.checkMissingOperator(previous, node) {
 				previous = node
 			}
 			continue
 		case *translate.Directive:
 			c.checkText(node.Pos, node.Args)
+			c.checkInclude(node, within)
 		case *translate.Loop:
 			c.checkText(node.Pos, node.Args)
 		case *translate.Block:
 			for _, branch := range node.Branches {
 				if branch.Directive != nil {
 					c.checkText(branch.Pos, branch.Directive.Args)
-				} else {
+				} else if c.nested {
 					c.checkLocation(branch, within)
 				}
 			}

@@ -130,10 +130,10 @@ func TestWritableSources(t *testing.T) {
 func TestMakesComplaintsGetSourceLines(t *testing.T) {
 	kit.BSDMake(t)
 	for text, want := range map[string]string{
-		"A=1\n\n.include \"missing.mk\"\n":                                                      "3 make: make says: Could not find missing.mk",
-		"A= 1 \\\n 2\n*/www/a {\n\tB=${A:Z}\n}\n":                                               "4 make: make says: Unknown modifier",
-		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":                                "3 make: make says: Malformed conditional",
-		"*/a {\n.error not here\n.include \"local.mk\"\n}\nA=${B}\n.if ${PKGPATH} == a\n.endif": "",
+		"A=1\n\n.include \"missing.mk\"\n":                                                                 "3 make: make says: Could not find missing.mk",
+		"A= 1 \\\n 2\n*/www/a {\n\tB=${A:Z}\n}\n":                                                          "4 make: make says: Unknown modifier",
+		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":                                           "3 make: make says: Malformed conditional",
+		"*/a {\n.error not here\n.include \"${.CURDIR}/local.mk\"\n}\nA=${B}\n.if ${PKGPATH} == a\n.endif": "",
 	} {
 		// Newer makes also name the user's own variable.
 		got := strings.Replace(check(t, text, lint.Options{AskMake: true}), `while evaluating variable "A": `, "", 1)

@@ -13,11 +13,14 @@ import (
 var joinedPatterns = lazy.Regexp(`[,;][*/]|^\*/[a-z0-9-]+/[^/ ]*[^\\/ ] +[a-z0-9-]+/[^/*]`)
 
 func (c *checker) checkLocation(branch *translate.Branch, within []*translate.Branch) {
+	if c.warned[branch.Pos] || c.checkWhole(branch) {
+		return
+	}
 	for _, alternative := range branch.Location {
 		before := len(c.findings)
 		for _, pattern := range alternative {
 			c.checkText(pattern.Pos, pattern.Text)
-			if joinedPatterns().MatchString(pattern.Text) {
+			if !c.checkMiss(pattern) && joinedPatterns().MatchString(pattern.Text) {
 				c.warn(pattern.Pos, "joined-patterns", pattern.Text+" is read as one path", "put | between two patterns")
 			}
 		}

@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"maps"
 	"os"
 	"slices"
 
@@ -25,7 +26,7 @@ func (c *checker) askMake() error {
 	for _, entered := range append([][]*translate.Branch{nil}, c.blocksToEnter()...) {
 		m := realmake.Marker{Entered: entered, Values: true}
 		// pkgsrc would have set this one.
-		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.Mark(c.nodes)...)
+		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.Mark(c.nodesForMake())...)
 		_, stderr, err := bmake.Run(dir, realmake.Text(nodes, c.resolve))
 		complaints := m.Blame(stderr)
 		if err != nil && complaints == nil {
@@ -36,6 +37,19 @@ func (c *checker) askMake() error {
 		}
 	}
 	return nil
+}
+
+// nodesForMake puts a builder's own settings first.
+func (c *checker) nodesForMake() []translate.Node {
+	var nodes []translate.Node
+	if c.Builder != NoBuilder {
+		for _, name := range slices.Sorted(maps.Keys(builderPresets)) {
+			if c.read[name] {
+				nodes = append(nodes, &translate.Assign{Name: name, Operator: "?=", Value: builderPresets[name]})
+			}
+		}
+	}
+	return append(nodes, c.nodes...)
 }
 
 func (c *checker) blocksToEnter() [][]*translate.Branch {
@@ -56,6 +70,13 @@ func (c *checker) passOn(complaint realmake.Complaint) {
 	finding := newFinding(at, Error, "make", "make says: "+complaint.Text, "mend the line as you would in a makefile")
 	if complaint.IsWarning {
 		finding.Severity = Warning
+	}
+	// A warning of ours on that line knows the cause, and so the fix.
+	if i := slices.IndexFunc(c.findings, func(f Finding) bool {
+		return f.File == at.File && f.Line == at.Line && (f.Code == codeTooEarly || f.Code == codeInclude)
+	}); i >= 0 && !complaint.IsWarning {
+		finding.Message, finding.Fix = finding.Message+"; "+c.findings[i].Message, c.findings[i].Fix
+		c.findings = slices.Delete(c.findings, i, i+1)
 	}
 	// One complaint about a line brings others with it.
 	if !slices.ContainsFunc(c.findings, func(f Finding) bool { return f.Code == "make" && f.File == at.File && f.Line == at.Line }) {

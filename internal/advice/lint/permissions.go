@@ -19,14 +19,14 @@ const (
 // isAboutTheFile reports whether a warning has no line of its own.
 func isAboutTheFile(code string) bool { return code == codeWritable || code == codeExposed }
 
-func (c *checker) checkExposures(files []source.File, options Options) {
-	if options.Published == "" {
+func (c *checker) checkExposures(files []source.File) {
+	if c.Published == "" {
 		return
 	}
 	shared := slices.DeleteFunc(slices.Clone(files), func(file source.File) bool {
-		return file.Path == options.UserSource || filepath.Dir(file.Path) == source.DropInDir(options.UserSource)
+		return file.Path == c.UserSource || filepath.Dir(file.Path) == source.DropInDir(c.UserSource)
 	})
-	for _, exposure := range source.Exposures(shared, options.Published) {
+	for _, exposure := range source.Exposures(shared, c.Published) {
 		code := codeExposed
 		if exposure.Writable {
 			code = codeWritable

@@ -7,13 +7,13 @@ import (
 	"buildflagsd/internal/host/source"
 )
 
-func (c *checker) checkRepeats(makeConf string) {
-	conf, err := source.Read(makeConf)
+func (c *checker) checkRepeats() {
+	conf, err := source.Read(c.MakeConf)
 	if err != nil {
 		return
 	}
 	for _, repeat := range importer.Repeats(importer.Lines(conf.Data), c.nodes) {
-		message := fmt.Sprintf("this line also stands at %s:%d", makeConf, repeat.Line.Number)
+		message := fmt.Sprintf("this line also stands at %s:%d", c.MakeConf, repeat.Line.Number)
 		if repeat.Assign.Operator == "+=" {
 			message += ", so its words are added twice"
 		}

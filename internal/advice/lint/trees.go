@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
-
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
@@ -69,6 +68,9 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 		return nil, ""
 	}
 	rest := strings.TrimLeft(pattern.Text, "*/")
+	if top, below, _ := strings.Cut(rest, "/"); c.Tree != "" && top == path.Base(c.Tree) && strings.Contains(below, "/") {
+		rest = below // As in */ports/www/firefox.
+	}
 	locations := []translate.Location{{alternative}}
 	for _, outer := range within {
 		locations = append(locations, outer.Location)
@@ -78,9 +80,9 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 			return trees, rest
 		}
 	}
-	t := c.treeAt(c.defaultTree)
+	t := c.treeAt(c.Tree)
 	category, _, twoNames := strings.Cut(rest, "/")
-	if t == nil || !twoNames || !t.categories[category] && t.moves[rest].Date == "" && levenshtein.ComputeDistance(rest, t.nearest(rest)) > 1 {
+	if t == nil || !twoNames || !t.categories[category] && t.moves[rest].Date == "" && spelling.Distance(rest, t.nearest(rest)) > 1 {
 		return nil, ""
 	}
 	if slices.ContainsFunc(slices.Concat(slices.Concat(locations[1:]...)...), leadsElsewhere) {
@@ -187,7 +189,7 @@ func (t *tree) nearest(written string) string {
 			return origin // Only the category is wrong.
 		}
 		for i, candidate := range candidates {
-			if distance := levenshtein.ComputeDistance(name, candidate); best == "" || distance < least {
+			if distance := spelling.Distance(name, candidate); best == "" || distance < least {
 				if best, least = origin, distance; i == 0 {
 					best = candidate
 				}

@@ -38,11 +38,11 @@ func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 		c.warn(a.Pos, "quoted-list", "the quotes stay in "+a.Name+", so its words reach a command as one argument",
 			fmt.Sprintf("drop the quotes and put a space after the operator: %s%s %s", a.Name, a.Operator, inner))
 	}
-	if a.Name == "WRKDIRPREFIX" {
+	if a.Name == "WRKDIRPREFIX" && c.Builder == NoBuilder {
 		c.warn(a.Pos, "wrkdirprefix", "WRKDIRPREFIX must be the same for every make of a build, even one that upgrades buildflags itself",
 			"set it in make.conf")
 	}
-	if a.Name == "THREADS" {
+	if a.Name == "THREADS" && c.nested {
 		c.checkThreads(a, within)
 	}
 	if a.Operator == "?=" && slices.Contains(setBySystem, a.Name) && !c.undefinesBefore(a) {
@@ -58,7 +58,8 @@ func (c *checker) checkAssign(a *translate.Assign, within []*translate.Branch) {
 	if fix, ignored := replacements[a.Name]; ignored {
 		c.warn(a.Pos, "ignored-knob", a.Name+" is in bsda2's manual, but nothing acts on it", fix)
 	}
-	if (a.Operator == "!=" || a.Operator == ":=" && shellModifier().MatchString(a.Value)) && !slices.ContainsFunc(within, narrows) {
+	startsShell := a.Operator == "!=" || a.Operator == ":=" && shellModifier().MatchString(a.Value)
+	if startsShell && c.Builder == NoBuilder && c.nested && !slices.ContainsFunc(within, narrows) {
 		c.warn(a.Pos, "shell-everywhere", "this "+a.Operator+" starts a shell in every make on the machine", "write its result here, or move it into the location that needs it")
 	}
 	if (a.Operator == "=" || a.Operator == "+=") && slices.Contains(maketext.References(a.Value), a.Name) {

@@ -13,17 +13,17 @@ const worldTree = "/usr/src"
 
 // checkWrapper finds USE_CCACHE and USE_DISTCC where buildflags.mk cannot make them work.
 func (c *checker) checkWrapper(a *translate.Assign, within []*translate.Branch) {
-	if a.Name != "USE_CCACHE" && a.Name != "USE_DISTCC" {
+	if !c.nested || a.Name != "USE_CCACHE" && a.Name != "USE_DISTCC" {
 		return
 	}
 	tool := strings.ToLower(strings.TrimPrefix(a.Name, "USE_"))
-	inPkgsrc := mentions(within, "pkgsrc") || mentions(within, "BSD_PKG_MK") || ports.IsPkgsrc(c.defaultTree) && c.admits(within, c.defaultTree+"/category/port")
-	if inPkgsrc && !c.assigns("PKGSRC_COMPILER") {
+	inPkgsrc := mentions(within, "pkgsrc") || mentions(within, "BSD_PKG_MK") || ports.IsPkgsrc(c.Tree) && c.admits(within, c.Tree+"/category/port")
+	if inPkgsrc && !c.set["PKGSRC_COMPILER"] {
 		c.warn(a.Pos, "own-switch", a.Name+" does nothing in pkgsrc unless PKGSRC_COMPILER is set, since pkgsrc chooses the compiler itself",
 			"write PKGSRC_COMPILER= "+tool+" gcc, or the same with clang")
 	}
 	inWorld := c.admits(within, worldTree) && (mentions(within, worldTree) || source.StatOf(worldTree+"/Makefile.inc1").Exists())
-	if tool == "distcc" && inWorld && !c.assigns("USE_CCACHE") {
+	if tool == "distcc" && inWorld && !c.set["USE_CCACHE"] {
 		c.warn(a.Pos, "own-switch", "with distcc in CC, buildworld takes the compiler for an external toolchain and builds no bootstrap compiler",
 			"write WITH_CCACHE_BUILD in its place, and have ccache call distcc through CCACHE_PREFIX")
 	}
@@ -35,25 +35,5 @@ func mentions(within []*translate.Branch, text string) bool {
 			return strings.Contains(branch.String(), text) && !strings.ContainsAny(branch.String(), "!") && !strings.Contains(branch.String(), "ndef")
 		}
 		return slices.ContainsFunc(slices.Concat(branch.Location...), func(p translate.Pattern) bool { return !p.Negated && strings.Contains(p.Text, text) })
-	})
-}
-
-func (c *checker) assigns(name string) bool {
-	for node := range translate.Walk(c.nodes) {
-		if a, ok := node.(*translate.Assign); ok && a.Name == name {
-			return true
-		}
-	}
-	return false
-}
-
-// admits reports whether the locations among the branches all match dir.
-func (c *checker) admits(within []*translate.Branch, dir string) bool {
-	fails := func(p translate.Pattern) bool {
-		return (c.glob(p).Match(dir) || globOf(p, nil).Match(dir)) == p.Negated
-	}
-	matches := func(alternative []translate.Pattern) bool { return !slices.ContainsFunc(alternative, fails) }
-	return !slices.ContainsFunc(within, func(branch *translate.Branch) bool {
-		return branch.Location != nil && !slices.ContainsFunc(branch.Location, matches)
 	})
 }

@@ -217,3 +217,8 @@ func WithoutExpressions(text string) string {
 	}
 	return b.String()
 }
+
+var loopWord = lazy.Regexp(`\$\{:U([^${}:\\]*)\}`)
+
+// WithLoopWords writes out the words that a .for has put into text, which make shows as ${:Uword}.
+func WithLoopWords(text string) string { return loopWord().ReplaceAllString(text, "$1") }

@@ -193,3 +193,9 @@ func (g Glob) Example(head string) string {
 	}
 	return string(text)
 }
+
+// CouldBe reports whether a name as it is written, perhaps with expressions, may expand to name.
+func CouldBe(written, name string) bool {
+	glob, err := ParseGlob(written)
+	return err == nil && glob.Match(name)
+}

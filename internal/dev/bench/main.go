@@ -4,7 +4,7 @@
 //
 // BMAKE names the make. BSDA2 names a directory with bsda2's buildflags.mk and
 // buildflags.awk, and AWK the awk to run that with. PORTS_TREE names a ports
-// tree, PORTS_CC the compiler to stand in as cc, and PORTS_CONFIG a further line of the config.
+// tree, and PORTS_CC the compiler to stand in as cc.
 package main
 
 import (

@@ -13,6 +13,7 @@ import (
 // A contender is one way for make to get its settings.
 type contender struct {
 	name, makefile string
+	args           []string
 }
 
 // contenders lays out a config of that many blocks. The floor comes first, and
@@ -55,13 +56,16 @@ func (b *bench) bsda2Makefile(dir, source string) string {
 	return fmt.Sprintf("BUILDFLAGS_CONF=%s\nBUILDFLAGS_TMP=%s\n%s", source, translated, theirs)
 }
 
-// race times every contender once a round, in a new order each time. It prints
-// medians, and the ratios to the first two, under their short names.
-func race(all []*contender, rounds int, first, second string, run func(*contender)) {
+// race times every contender at each step of each round, in a new order each time. It
+// prints the medians of the rounds, and the ratios to the first two, under their short names.
+func race(all []*contender, rounds, steps int, first, second string, run func(c *contender, step int)) {
 	times := make([][]time.Duration, len(all))
-	for range rounds {
+	for i := range times {
+		times[i] = make([]time.Duration, rounds)
+	}
+	for turn := range rounds * steps {
 		for _, i := range rand.Perm(len(all)) {
-			times[i] = append(times[i], timed(func() { run(all[i]) }))
+			times[i][turn/steps] += timed(func() { run(all[i], turn%steps) })
 		}
 	}
 	for i, c := range all {
@@ -74,7 +78,7 @@ func (b *bench) singleMakes() {
 		fmt.Printf("\none make, %d blocks\n", blocks)
 		dir := fmt.Sprintf("%s/make%d", b.scratch, blocks)
 		port := filepath.Dir(write(dir+"/ports/"+origin(blocks/2)+"/Makefile", ""))
-		race(b.contenders(dir, blocks), 1000, "floor", "baseline", func(c *contender) {
+		race(b.contenders(dir, blocks), 1000, 1, "floor", "baseline", func(c *contender, _ int) {
 			if got := b.run(port, b.make, "-r", "-f", c.makefile, "-V", "A"); got != fmt.Sprint(blocks/2) {
 				log.Panicf("%s gave %q", c.name, got)
 			}
@@ -92,5 +96,5 @@ func (b *bench) recursiveBuild() {
 		write(dir+"/ports/"+origin(i)+"/Makefile", ".include \"${SETTINGS}\"\nall:\n")
 	}
 	write(dir+"/ports/Makefile", ".include \"${SETTINGS}\"\nall:\n\t@for d in "+strings.Join(ports, " ")+"; do ${MAKE} -r -C $$d || exit 1; done\n")
-	race(b.contenders(dir, blocks), 5, "floor", "baseline", func(c *contender) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
+	race(b.contenders(dir, blocks), 5, 1, "floor", "baseline", func(c *contender, _ int) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -51,32 +52,34 @@ func (b *bench) onPortsHost() {
 			origins = append(origins, origin)
 		}
 	}
-	evaluate := func(origins ...string) func(*contender) string {
-		return func(c *contender) (names string) {
-			for _, origin := range origins {
-				names += output(b.portMake(c, origin, "-V", "PKGNAME", "-V", "COMPILER_FEATURES"))
-			}
-			return names
-		}
+	evaluate := func(c *contender, origin string) string {
+		return output(b.portMake(c, origin, "-V", "PKGNAME", "-V", "COMPILER_FEATURES"))
 	}
 	for _, job := range []struct {
-		name   string
-		rounds int
-		run    func(*contender) string
+		name    string
+		rounds  int
+		origins []string
+		run     func(c *contender, origin string) string
 	}{
-		{"a simple port, devel/pkgconf", 101, evaluate("devel/pkgconf")},
-		{"a compiler port, " + tinyPort, 31, evaluate(tinyPort)},
-		{fmt.Sprintf("all %d ports that evaluate", len(origins)), 5, evaluate(origins...)},
-		{"all-depends-list of lang/python39", 7, func(c *contender) string { return output(b.portMake(c, "lang/python39", "all-depends-list")) }},
-		{"stage of " + tinyPort, 7, b.stage},
-		{"a make outside the tree", 301, func(c *contender) string { return output(b.portMake(c, "../share", "-f", os.DevNull, "-V", "CC")) }},
+		{"a simple port, devel/pkgconf", 101, []string{"devel/pkgconf"}, evaluate},
+		{"a compiler port, " + tinyPort, 11, []string{tinyPort}, evaluate},
+		{fmt.Sprintf("all %d ports that evaluate", len(origins)), 3, origins, evaluate},
+		{"all-depends-list of lang/python39", 5, []string{"lang/python39"}, func(c *contender, origin string) string {
+			return output(b.portMake(c, origin, "all-depends-list"))
+		}},
+		{"stage of " + tinyPort, 5, []string{tinyPort}, b.stage},
+		{"a make outside the tree", 301, []string{"../share"}, func(c *contender, dir string) string {
+			return output(b.portMake(c, dir, "-f", os.DevNull, "-V", "CC"))
+		}},
 	} {
 		fmt.Println("\n" + job.name)
-		want := job.run(all[0])
-		race(all, job.rounds, "plain", "limit", func(c *contender) {
-			if got := job.run(c); got != want {
-				log.Panicf("%s gave\n%s\nin place of\n%s", c.name, got, want)
+		first := map[int]string{}
+		race(all, job.rounds, len(job.origins), "plain", "limit", func(c *contender, step int) {
+			got := job.run(c, job.origins[step])
+			if want, known := first[step]; known && got != want {
+				log.Panicf("%s gave\n%s\nand another\n%s", c.name, got, want)
 			}
+			first[step] = got
 		})
 	}
 	fmt.Println("\nthe daemon, without and with presets")
@@ -92,7 +95,7 @@ func (b *bench) onPortsHost() {
 
 // portContenders returns plain make.conf first, and then the limit: the framework's own answers, pasted in unchecked.
 func (b *bench) portContenders() []*contender {
-	source := write("/usr/local/etc/buildflags.conf", config(tree, 30)+os.Getenv("PORTS_CONFIG")+"\n")
+	source := write("/usr/local/etc/buildflags.conf", config(tree, 30))
 	past := time.Now().Add(-time.Hour)
 	check(os.Chtimes(source, past, past))
 	plain := b.run("/", b.program, "translate", source) + "\n"
@@ -125,6 +128,10 @@ func (b *bench) portContenders() []*contender {
 		conf("plain make.conf", plain), conf("ports_env.sh pasted", plain+pasted), ours("ours", "", true),
 		ours("ours, presets", "presets = true\n", true), ours("presets, no daemon", "presets = true\n", false),
 	}
+	// The limit has the CPU count pasted in too.
+	withJobs := *all[3]
+	withJobs.name, withJobs.args = "presets, jobs given", []string{"MAKE_JOBS_NUMBER=2"}
+	all = append(all, &withJobs)
 	if b.bsda2 != "" {
 		all = append(all, conf("bsda2", b.bsda2Makefile("/var/db", source)))
 	}
@@ -132,15 +139,15 @@ func (b *bench) portContenders() []*contender {
 }
 
 func (b *bench) portMake(c *contender, origin string, args ...string) *exec.Cmd {
-	cmd := b.command(filepath.Join(tree, origin), append([]string{b.make}, args...)...)
+	cmd := b.command(filepath.Join(tree, origin), slices.Concat([]string{b.make}, c.args, args)...)
 	cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile, "BATCH=yes")
 	return cmd
 }
 
-func (b *bench) stage(c *contender) string {
-	work := filepath.Join(tree, tinyPort, "work")
+func (b *bench) stage(c *contender, origin string) string {
+	work := filepath.Join(tree, origin, "work")
 	check(os.RemoveAll(work))
-	output(b.portMake(c, tinyPort, "stage"))
+	output(b.portMake(c, origin, "stage"))
 	return b.run("/", work+"/stage/usr/local/bin/tiny")
 }
 

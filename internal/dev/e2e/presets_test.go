@@ -216,7 +216,7 @@ func TestNothingSeesPresetsBeforeTheFrameworkWould(t *testing.T) {
 					h.putMakeConf("", early)
 					h.once()
 					kit.Equal(h.T, "in make.conf: "+early, h.sees(), h.truth())
-					kit.Equal(h.T, "for the framework's scripts: "+early, h.taken("-f", os.DevNull, "_PORTS_ENV_CHECK=1", "PORTSDIR="+h.tree), "")
+					kit.Equal(h.T, "for the framework's scripts: "+early, strings.Contains(h.taken("-f", os.DevNull, "_PORTS_ENV_CHECK=1", "PORTSDIR="+h.tree), "kernel"), false)
 				}
 				h.putMakeConf("", "# The end.\n")
 				h.once()

@@ -39,7 +39,6 @@ func (e evaluation) apply(a realmake.Assignment) {
 
 var (
 	soleReference = lazy.Regexp(`^\$\{([^${}:]+)\}$`)
-	loopVariable  = lazy.Regexp(`\$\{:U([^${}:\\]*)\}`)
 	absolutePath  = lazy.Regexp(`(?:^|[\s(<])(/[\w/.+@-]+)`)
 	testedFile    = lazy.Regexp(`exists\((\$\{\w+\}[\w/.+-]*|/[\w/.+-]+)\)`)
 )
@@ -66,7 +65,7 @@ func (e evaluation) gather(g *group, inputs map[string]bool) {
 
 // origin follows a compiler's answer, which is kept as a reference to the probe's own variable.
 func (e evaluation) origin(a realmake.Assignment) realmake.Assignment {
-	match := soleReference().FindStringSubmatch(loopVariable().ReplaceAllString(*a.Value, "$1"))
+	match := soleReference().FindStringSubmatch(maketext.WithLoopWords(*a.Value))
 	if match != nil && a.Command() == "" && e.latest[match[1]].Value != nil {
 		return e.latest[match[1]]
 	}

@@ -1,8 +1,6 @@
 package realmake
 
 import (
-	"errors"
-	"io"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -32,22 +30,8 @@ var (
 
 // Logged is Run, and returns make's assignments in order.
 func (m Make) Logged(dir string, text []byte) (assignments []Assignment, stderr string, err error) {
-	// The log needs a file: on standard output it would end up in the result of each !=.
-	log, err := os.CreateTemp("", "buildflagsd-log")
-	if err != nil {
-		return nil, "", err
-	}
-	defer os.Remove(log.Name())
-	defer log.Close()
-	if m.dropsPrivileges() {
-		if err := log.Chown(nobody, nobody); err != nil {
-			return nil, "", err
-		}
-	}
-	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
-	_, stderr, err = m.Run(dir, text, "-d", "-pvF+"+log.Name())
-	logged, readErr := io.ReadAll(io.LimitReader(log, maxOutput))
-	return assignmentsIn(string(logged)), stderr, errors.Join(err, readErr)
+	log, stderr, err := m.debugLog(dir, text, "pv")
+	return assignmentsIn(log), stderr, err
 }
 
 func assignmentsIn(log string) []Assignment {

@@ -29,9 +29,14 @@ func sysMkReadsConf() bool {
 	return runtime.GOOS == "freebsd" || runtime.GOOS == "dragonfly"
 }
 
+// SystemDirs returns where make looks for its own files.
+func SystemDirs() []string {
+	return filepath.SplitList(cmp.Or(os.Getenv("MAKESYSPATH"), "/usr/share/mk"))
+}
+
 // SystemFile returns one of make's own files, or "" twice.
 func SystemFile(name string) (path, text string) {
-	for dir := range strings.SplitSeq(cmp.Or(os.Getenv("MAKESYSPATH"), "/usr/share/mk"), ":") {
+	for _, dir := range SystemDirs() {
 		if text, err := os.ReadFile(filepath.Join(dir, name)); err == nil {
 			return filepath.Join(dir, name), string(text)
 		}

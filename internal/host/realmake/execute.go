@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"slices"
@@ -57,6 +58,9 @@ func (m Make) command(dir string, args []string) *exec.Cmd {
 	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
 	}), "PWD="+dir)
+	if m.flavor != "" {
+		cmd.Env = append(cmd.Env, "FLAVOR="+m.flavor)
+	}
 	if m.rehearsal != nil {
 		m.rehearsal.prepare(cmd)
 	}
@@ -81,4 +85,24 @@ func (b *boundedBuffer) Write(p []byte) (int, error) {
 		return 0, errors.New("too much output")
 	}
 	return b.text.Write(p)
+}
+
+// debugLog is Run with some of make's -d flags.
+func (m Make) debugLog(dir string, text []byte, flags string) (logged, stderr string, err error) {
+	// The log needs a file: on standard output it would end up in the result of each !=.
+	log, err := os.CreateTemp("", "buildflagsd-log")
+	if err != nil {
+		return "", "", err
+	}
+	defer os.Remove(log.Name())
+	defer log.Close()
+	if m.dropsPrivileges() {
+		if err := log.Chown(nobody, nobody); err != nil {
+			return "", "", err
+		}
+	}
+	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
+	_, stderr, err = m.Run(dir, text, "-d", "-"+flags+"F+"+log.Name())
+	content, readErr := io.ReadAll(io.LimitReader(log, maxOutput))
+	return string(content), stderr, errors.Join(err, readErr)
 }

@@ -25,6 +25,8 @@ type Make struct {
 	env       []string   // Nil for that of this process.
 	rehearsal *Rehearsal // Nil where buildflags.mk is not read, or else read as it is.
 	loader    bool       // Let make.conf read the real buildflags.mk.
+	port      bool
+	flavor    string
 	confined  bool
 	ctx       context.Context
 }
@@ -68,6 +70,12 @@ func (m Make) With(args ...string) Make {
 	return m
 }
 
+// InPort returns a make that reads its directory's Makefile, in place of any text that it is given.
+func (m Make) InPort(flavor string) Make {
+	m.system, m.port, m.flavor = true, true, flavor
+	return m
+}
+
 // Until returns a make that is killed when ctx ends, with all that it has started.
 func (m Make) Until(ctx context.Context) Make {
 	m.ctx = ctx
@@ -97,7 +105,11 @@ func AsksForPkgsrc(text []byte) bool {
 
 // Run has make read text in dir, and build nothing.
 func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
-	args = append(args, "-f", "-", "-V", ".BFD.done")
+	args = append(args, "-V", ".BFD.done")
+	if m.port {
+		return m.execute(dir, nil, args)
+	}
+	args = append(args, "-f", "-")
 	var before string
 	if m.system || m.rehearsal != nil || AsksForPkgsrc(text) {
 		before = pkgsrcPreamble
@@ -147,7 +159,11 @@ func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, dump, found := strings.Cut(stderr, "#*** Global Variables:\n")
+	return m.globalsIn(stderr)
+}
+
+func (m Make) globalsIn(log string) (map[string]string, error) {
+	_, dump, found := strings.Cut(log, "#*** Global Variables:\n")
 	if !found {
 		return nil, errors.New(m.program + " -dg1 lists no variables; is it BSD make?")
 	}

@@ -157,3 +157,11 @@ func CheckRoot(root string) error {
 	}
 	return nil
 }
+
+// NamesSetBy returns the variables that a node assigns or undefines, as they are written.
+func NamesSetBy(node translate.Node) []string {
+	if a, ok := node.(*translate.Assign); ok {
+		return []string{a.Name}
+	}
+	return translate.Undefines(node)
+}

@@ -72,3 +72,6 @@ func etc(name string) string {
 
 // PortsTree returns the tree that the file names, or else the usual one, which need not exist.
 func (s Settings) PortsTree() string { return cmp.Or(s.Tree, ports.FindOrUsual()) }
+
+// KnownTree is PortsTree, or "" if that is only a guess.
+func (s Settings) KnownTree() string { return cmp.Or(s.Tree, ports.Find()) }

@@ -1,0 +1,87 @@
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/portmake"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
+)
+
+// askPort adds what the port's Makefile and the framework make of the variables.
+func (r runner) askPort(report *Report, tree string, withOptions bool) error {
+	origin := strings.TrimPrefix(r.dir, tree+"/")
+	if !ports.IsPort(tree, origin) {
+		return nil // It is no port.
+	} else if !ports.HasFramework(tree) && !ports.IsPkgsrc(tree) {
+		return fmt.Errorf("%s has no framework", tree)
+	}
+	asker, err := portmake.Tree{Dir: tree, Loader: r.loader}.Under(r.nodes, "")
+	if err != nil {
+		return err
+	}
+	defer asker.Close()
+	port := asker.Port(origin + "@" + os.Getenv("FLAVOR"))
+	log, err := port.Assignments()
+	if err != nil {
+		return err
+	}
+	if err := addPortValues(report.Variables, port, log); err != nil {
+		return err
+	}
+	if report.AskedPort = true; !withOptions {
+		return nil
+	}
+	report.Options, err = optionFinder{runner: r, port: port, log: log, configFile: asker.ConfigFile()}.find()
+	return err
+}
+
+func addPortValues(variables []Variable, port portmake.Port, log []realmake.Assignment) error {
+	later := portmake.Between(log, portmake.MakeConfEnd, "")
+	for i := range variables {
+		v := &variables[i]
+		isOther := func(a realmake.Assignment) bool { return a.Name != v.Name }
+		all, steps := slices.DeleteFunc(slices.Clone(log), isOther), slices.DeleteFunc(slices.Clone(later), isOther)
+		// The framework has many lines that change nothing, so each value on the way is expanded too.
+		name := maketext.Literal(v.Name)
+		expressions := []string{"${" + name + ":Ddefined}", "${" + name + "}", "${:U}"}
+		for _, a := range all {
+			expressions = append(expressions, "${:U}"+*cmp.Or(a.Value, new("(undefined)")))
+		}
+		values, err := port.Expand(expressions...)
+		if err != nil {
+			return err
+		}
+		if values[0] != "" {
+			v.PortValue = new(strings.TrimSpace(values[1]))
+		}
+		onTheWay := values[len(values)-len(steps)-1:]
+		for j, a := range steps {
+			changes := !slices.Equal(strings.Fields(onTheWay[j]), strings.Fields(onTheWay[j+1])) || len(all) == 1
+			if changes && v.DiffersInPort() {
+				v.addPortStep(lineOf(a))
+			}
+		}
+	}
+	return nil
+}
+
+// addPortStep passes over a line that is listed already, as one at the end of sys.mk is.
+func (v *Variable) addPortStep(line Line) {
+	isSame := func(other Line) bool {
+		return other.File == line.File && other.Line == line.Line && other.Text == line.Text
+	}
+	if !slices.ContainsFunc(v.Steps, isSame) && !slices.ContainsFunc(v.PortSteps, isSame) {
+		v.PortSteps = append(v.PortSteps, line)
+	}
+}
+
+// DiffersInPort reports whether a port that was asked ends up with other words than Value has.
+func (v Variable) DiffersInPort() bool {
+	return v.Defined != (v.PortValue != nil) || v.Defined && !slices.Equal(strings.Fields(v.Value), strings.Fields(*v.PortValue))
+}

@@ -1,0 +1,162 @@
+package lint
+
+import (
+	"fmt"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/spelling"
+	"buildflagsd/internal/host/ports"
+)
+
+// checkAgainstTree compares names, options and versions with those of the user's tree.
+func (c *checker) checkAgainstTree() {
+	if !ports.HasFramework(c.Tree) && !ports.IsPkgsrc(c.Tree) {
+		return
+	}
+	for _, s := range c.statements {
+		if maketext.HasExpression(s.Name) || c.warned[s.Pos] || !c.reachesPorts(s.within) {
+			continue
+		}
+		switch {
+		case s.Name == "DEFAULT_VERSIONS":
+			c.checkVersions(s)
+		case ports.OptionsOwner(s.Name) != "" && ports.HasFramework(c.Tree):
+			if c.checkOptionsOwner(s) {
+				c.checkOptionWords(s)
+			}
+		case isOptionList(s.Name):
+			c.checkOptionWords(s)
+		case !c.checkOldKnob(s):
+			c.checkName(s)
+		}
+	}
+}
+
+// ownNames are read by buildflags.mk.
+var ownNames = lazy.Regexp(`^(THREADS|USE_CCACHE|USE_DISTCC|BUILDFLAGS.*)$`)
+
+// checkName warns only next to a known name, since any other may be meant for some port or makefile.
+func (c *checker) checkName(s statement) {
+	const shortest = 6
+	if len(s.Name) < shortest || c.read[s.Name] || ownNames().MatchString(s.Name) {
+		return
+	}
+	k := c.words()
+	if k.framework.Knows(s.Name) || k.system.Knows(s.Name) || k.early.Used[s.Name] && !k.early.Assigned[s.Name] {
+		return
+	}
+	slips, knob := 1, strings.TrimPrefix(strings.TrimPrefix(s.Name, "WITHOUT_"), "WITH_")
+	switch {
+	case knob != s.Name && len(knob) < 5:
+		slips = 0 // WITHOUT_NIS is no slip for WITHOUT_NLS.
+	case len(knob) >= 14:
+		slips = 2
+	}
+	nearest, distance := spelling.Nearest(s.Name, slices.Values(k.settable))
+	if nearest == "" || distance > slips || withoutDigits(nearest) == withoutDigits(s.Name) {
+		return
+	}
+	usesIt := func(origin string) bool { return slices.Contains(ports.Words(c.textOf(origin).text), s.Name) }
+	if !slices.ContainsFunc(c.portsIn(s.within), usesIt) {
+		c.warn(s.Pos, "unknown-name", "the ports framework does not know "+s.Name, "write "+nearest)
+	}
+}
+
+func withoutDigits(name string) string {
+	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return '0' <= r && r <= '9' }), "")
+}
+
+// ownerOf returns the origin whose options a variable such as lang_python39_SET chooses, or "".
+func (c *checker) ownerOf(variable string) string {
+	category, name, _ := strings.Cut(ports.OptionsOwner(variable), "_")
+	if c.Tree == "" || name == "" || !ports.IsPort(c.Tree, category+"/"+name) {
+		return ""
+	}
+	return category + "/" + name
+}
+
+// checkOptionsOwner reports whether the variable belongs to a port.
+func (c *checker) checkOptionsOwner(s statement) bool {
+	if c.ownerOf(s.Name) != "" {
+		return true
+	}
+	t, owner := c.treeAt(c.Tree), ports.OptionsOwner(s.Name)
+	written := strings.Replace(owner, "_", "/", 1)
+	nearest := t.nearest(written)
+	isMeantForAPort := strings.Contains(written, "/") && t.categories[path.Dir(written)] || path.Base(nearest) == path.Base(written) && strings.Contains(nearest, "/") ||
+		spelling.Distance(written, nearest) <= 2 && strings.Contains(written, "/")
+	move, moved := t.moves[written]
+	if !isMeantForAPort && !moved || c.read[s.Name] || len(c.portsIn(s.within)) == 0 {
+		return false
+	}
+	namesItself := func(origin string) bool {
+		match := ownOptionsName().FindStringSubmatch(c.textOf(origin).text)
+		return match != nil && maketext.CouldBe(match[1], owner)
+	}
+	if slices.ContainsFunc(t.origins, namesItself) {
+		return false
+	}
+	message, suffix := "no port reads "+s.Name, strings.TrimPrefix(s.Name, owner)
+	switch {
+	case moved && move.To == "":
+		c.warn(s.Pos, "unknown-port", fmt.Sprintf("%s: %s was removed on %s (%s)", message, written, move.Date, move.Why), "remove the line")
+	case moved:
+		c.warn(s.Pos, "unknown-port", fmt.Sprintf("%s: the port moved to %s on %s", message, move.To, move.Date), "write "+ports.OptionsName(move.To)+suffix)
+	default:
+		c.warn(s.Pos, "unknown-port", message+", since there is no "+written, "the nearest is "+ports.OptionsName(nearest)+suffix)
+	}
+	return false
+}
+
+var ownOptionsName = lazy.Regexp(`(?m)^OPTIONS_NAME\s*[?:]?=\s*([a-z]\S*)`)
+
+func (c *checker) checkVersions(s statement) {
+	k := c.words()
+	for _, word := range plainWords(s.Value) {
+		written, value, hasValue := strings.Cut(word, "=")
+		key := strings.ToLower(written)
+		values, known := k.versions[key]
+		nearest, _ := spelling.Nearest(strings.TrimRight(key, "0123456789."), maps.Keys(k.versions))
+		switch {
+		case nearest == "":
+		case !hasValue || key == "" || value == "":
+			c.warn(s.Pos, "unknown-version", word+" in DEFAULT_VERSIONS chooses nothing", "write each as name=version, with no space, as in "+nearest+"=VERSION")
+			return
+		case !known && !k.framework.Knows(strings.ToUpper(key)+"_DEFAULT") && !c.anyPortReads(strings.ToUpper(key)+"_DEFAULT"):
+			c.warn(s.Pos, "unknown-version", "the tree has no default version called "+written, "the nearest is "+nearest)
+		case values != nil && !slices.Contains(values, value) && !c.hasPortFor(key, value):
+			c.warn(s.Pos, "unknown-version", "the tree has no "+key+" "+value, "it has "+strings.Join(values, ", "))
+		}
+	}
+}
+
+func (c *checker) anyPortReads(name string) bool {
+	return slices.ContainsFunc(c.portsIn(nil), func(origin string) bool { return strings.Contains(c.textOf(origin).text, name) })
+}
+
+// hasPortFor allows for a comment in the framework that lags behind the tree. A number must have its dots, though.
+func (c *checker) hasPortFor(key, value string) bool {
+	hasDot := func(v string) bool { return strings.Contains(v, ".") }
+	if !hasDot(value) && !slices.ContainsFunc(c.words().versions[key], func(v string) bool { return !hasDot(v) }) {
+		return false
+	}
+	names := []string{value, key + value, key + "-" + value, key + strings.ReplaceAll(value, ".", "")}
+	return slices.ContainsFunc(c.portsIn(nil), func(origin string) bool { return slices.Contains(names, path.Base(origin)) })
+}
+
+// plainWords leaves out the words that hold an expression.
+func plainWords(value string) []string {
+	var text string
+	for _, piece := range maketext.Split(value) {
+		if piece.Expression {
+			piece.Text = "$"
+		}
+		text += piece.Text
+	}
+	return slices.DeleteFunc(strings.Fields(text), func(word string) bool { return strings.ContainsAny(word, `$"'`) })
+}

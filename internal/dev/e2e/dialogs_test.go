@@ -1,0 +1,45 @@
+package e2e
+
+import (
+	"os"
+	"testing"
+
+	kit "buildflagsd/internal/dev/testkit"
+)
+
+func TestDialogsBecomeTheFewLinesThatKeepEveryOption(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.put("/usr/ports/misc/implying/Makefile", "PORTNAME=implying\nPORTVERSION=1\nCATEGORIES=misc\nOPTIONS_DEFINE=A B\nOPTIONS_DEFAULT=A\nA_IMPLIES=B\n.include <bsd.port.mk>\n")
+		for name, choices := range map[string]string{
+			"lang_python39":      "OPTIONS_FILE_SET+=LTO\nOPTIONS_FILE_SET+=NLS\nOPTIONS_FILE_UNSET+=PYMALLOC\nOPTIONS_FILE_SET+=GONE\n",
+			"security_openssl":   "OPTIONS_FILE_SET+=ASM\nOPTIONS_FILE_UNSET+=ZLIB\n",
+			"devel_pkgconf":      "OPTIONS_FILE_SET+=DOCS\n",
+			"misc_implying":      "OPTIONS_FILE_UNSET+=A\nOPTIONS_FILE_SET+=B\n",
+			"security_openssl30": "OPTIONS_FILE_SET+=ZLIB\n",
+			"www_overlaid":       "OPTIONS_FILE_SET+=X\n",
+			"www_odd":            "OPTIONS_FILE_SET+=${:!false!}\n",
+		} {
+			h.put("/var/db/ports/"+name+"/options", "# Saved.\n"+choices)
+		}
+		h.edit("OPTIONS_UNSET+= DOCS\n")
+		options := func() (all string) {
+			for _, origin := range []string{"lang/python39", "security/openssl", "devel/pkgconf", "devel/ccache", "misc/implying"} {
+				all += h.value(origin, "${PORT_OPTIONS}") + "\n"
+			}
+			return all
+		}
+		before, dir := options(), h.top+"/var/db/ports"
+		result := kit.Run(h.command("import", "-from", "options", dir))
+		kit.Equal(h.T, result.Stderr, result.Stdout, "# The options that make config had saved in \""+dir+"\".\ndevel_pkgconf_SET+=\tDOCS\n"+
+			"lang_python39_SET+=\tLTO\nlang_python39_UNSET+=\tPYMALLOC\nmisc_implying_SET+=\tB\nmisc_implying_UNSET+=\tA\nwww_overlaid_SET+=\tX\n")
+		kit.Contains(h, result.Stderr, "win over it until you remove them", "security_openssl30 is left out", "all saved choices of www_overlaid", "www_odd/options is left out")
+		kit.Equal(h.T, "dialogs left", len(h.entries(dir)), 7)
+
+		h.edit("lang_python39_UNSET+= LTO\n")
+		kit.Contains(h, h.fails("import", "-from", "options", dir), "keep the dialog of lang_python39")
+
+		h.edit("OPTIONS_UNSET+= DOCS\n" + result.Stdout)
+		kit.Check(h, os.RemoveAll(dir))
+		kit.Equal(h.T, "options", options(), before)
+	})
+}

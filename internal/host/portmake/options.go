@@ -1,0 +1,48 @@
+package portmake
+
+import (
+	"slices"
+	"strings"
+)
+
+// Options are those of one port.
+type Options struct {
+	Name    string // What its own variables begin with, as in lang_python39_SET.
+	Dialog  string // The file in which make config saves its choices.
+	All, On []string
+}
+
+// IsOn reports whether the port is built with the option.
+func (o Options) IsOn(option string) bool { return slices.Contains(o.On, option) }
+
+// A Layer is a variable that switches the options that it lists.
+type Layer struct {
+	Variable string
+	On       bool
+}
+
+// Layers returns them in the order in which the framework applies them, so that a later one wins.
+func Layers(optionsName string) []Layer {
+	var layers []Layer
+	for _, pattern := range []string{"OPTIONS_*", optionsName + "_*", "OPTIONS_FILE_*", "OPTIONS_*_FORCE", optionsName + "_*_FORCE"} {
+		layers = append(layers, Layer{strings.Replace(pattern, "*", "SET", 1), true}, Layer{strings.Replace(pattern, "*", "UNSET", 1), false})
+	}
+	return append(layers, Layer{"WITH", true}, Layer{"WITHOUT", false})
+}
+
+// Options returns what the port has, and what is on.
+func (p Port) Options() (Options, error) {
+	values, err := p.Expand("${OPTIONS_NAME}", "${OPTIONS_FILE}", "${COMPLETE_OPTIONS_LIST:O:u}", "${PORT_OPTIONS}")
+	if err != nil {
+		return Options{}, err
+	}
+	return Options{Name: values[0], Dialog: values[1], All: strings.Fields(values[2]), On: strings.Fields(values[3])}, nil
+}
+
+// Defaults is Options with no layer in force.
+func (p Port) Defaults(optionsName string) (Options, error) {
+	for _, layer := range Layers(optionsName) {
+		p = p.With(layer.Variable + "=")
+	}
+	return p.Options()
+}

@@ -1,0 +1,147 @@
+// Package portmake has make evaluate real ports, under a config that need not be the published one.
+package portmake
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/presets"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/translate"
+)
+
+// Making presets takes about as long as they save in this many makes.
+const presetsPayOff = 40
+
+// These variables show in make's log where the config begins and ends, and where make.conf does.
+const (
+	ConfigStart = "_BUILDFLAGS_START"
+	ConfigEnd   = "_BUILDFLAGS_END"
+	MakeConfEnd = "_BUILDFLAGS_CONF_END"
+)
+
+// Marked returns make text between the marks for a config's start and end.
+func Marked(config []translate.Node) []byte {
+	return []byte(ConfigStart + "=yes\n" + string(realmake.Text(config, translate.ResolveIn("/"))) + ConfigEnd + "=yes\n")
+}
+
+// A Tree is a ports tree, and what it takes to evaluate its ports.
+type Tree struct {
+	Dir    string
+	Loader []byte // A buildflags.mk, for a make.conf that includes none.
+	// MakeConf is read in place of the system's, unless it is "".
+	MakeConf string
+
+	presets *presets.Set
+}
+
+// Check returns why the tree's ports cannot be asked, or nil.
+func (t Tree) Check() error {
+	if !ports.HasFramework(t.Dir) {
+		return fmt.Errorf("there is no %s; name a FreeBSD or DragonFly tree with -tree", ports.Framework(t.Dir))
+	}
+	_, err := realmake.Find()
+	return err
+}
+
+// Expecting returns a tree that is ready for that many makes. It has presets if they pay.
+func (t Tree) Expecting(makes int, config []translate.Node) Tree {
+	if makes >= presetsPayOff && t.presets == nil {
+		compilers := presets.NamedIn(string(realmake.Text(config, nil)))
+		t.presets = presets.Probe(context.Background(), presets.Request{Tree: t.Dir, Compilers: compilers, Patience: presets.DefaultPatience})
+	}
+	return t
+}
+
+// An Asker evaluates ports under one config. It may be used from several goroutines.
+type Asker struct {
+	*realmake.Rehearsal
+	tree string
+}
+
+// Under returns an Asker, which the caller must close. Make reads after at the end of make.conf.
+func (t Tree) Under(config []translate.Node, after string) (*Asker, error) {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return nil, err
+	}
+	if t.Dir != ports.Usual() && ports.HasFramework(t.Dir) {
+		after += "PORTSDIR=" + maketext.Literal(t.Dir) + "\n"
+	}
+	r, err := bmake.System().Rehearse(realmake.Script{Config: Marked(config), Loader: t.Loader, MakeConf: t.MakeConf, After: []byte(after + MakeConfEnd + "=yes\n")})
+	if err != nil {
+		return nil, err
+	}
+	if t.presets != nil {
+		t.presets.Install(r.ConfigFile()) // Without them, it only takes longer.
+	}
+	return &Asker{Rehearsal: r, tree: t.Dir}, nil
+}
+
+// A Port is one flavor of one port, under an Asker's config.
+type Port struct {
+	Dir  string
+	make realmake.Make
+}
+
+// Port takes an origin, which may end in @flavor.
+func (a *Asker) Port(origin string) Port {
+	_, flavor, _ := strings.Cut(origin, "@")
+	return Port{Dir: ports.Dir(a.tree, origin), make: a.InPort(flavor)}
+}
+
+// With returns the port with variables on make's command line.
+func (p Port) With(assignments ...string) Port {
+	p.make = p.make.With(assignments...)
+	return p
+}
+
+// Expand returns the values of expressions.
+func (p Port) Expand(expressions ...string) ([]string, error) {
+	return p.make.Expand(p.Dir, nil, expressions...)
+}
+
+// Read returns the port's variables and rules.
+func (p Port) Read() (realmake.Reading, error) { return p.make.Read(p.Dir, nil) }
+
+// Assignments returns all that make has assigned, in order.
+func (p Port) Assignments() ([]realmake.Assignment, error) {
+	assignments, _, err := p.make.Logged(p.Dir, nil)
+	return assignments, err
+}
+
+// Flavored returns the origin itself if it names a flavor, and else also each of the port's further flavors.
+func (a *Asker) Flavored(origin string) ([]string, error) {
+	origins := []string{origin}
+	if strings.Contains(origin, "@") {
+		return origins, nil
+	}
+	values, err := a.Port(origin).Expand("${FLAVORS}", "${FLAVOR}")
+	if err != nil {
+		return origins, err
+	}
+	for flavor := range strings.FieldsSeq(values[0]) {
+		if flavor != values[1] {
+			origins = append(origins, origin+"@"+flavor)
+		}
+	}
+	return origins, nil
+}
+
+// Between returns the assignments after the one to the first name and before the one to the last, or the end for "".
+func Between(all []realmake.Assignment, first, last string) []realmake.Assignment {
+	var between []realmake.Assignment
+	inside := false
+	for _, a := range all {
+		if inside && a.Name == last {
+			break
+		} else if inside {
+			between = append(between, a)
+		}
+		inside = inside || a.Name == first
+	}
+	return between
+}

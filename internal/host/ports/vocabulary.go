@@ -1,0 +1,81 @@
+package ports
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"buildflagsd/internal/base/lazy"
+)
+
+// A Vocabulary is the names in some makefiles. It is learnt from their text, and nothing is run.
+type Vocabulary struct {
+	Used       map[string]bool // Outside comments.
+	Documented map[string]bool // At the start of a comment.
+	Assigned   map[string]bool
+}
+
+// Knows reports whether the name stands anywhere.
+func (v Vocabulary) Knows(name string) bool { return v.Used[name] || v.Documented[name] }
+
+var assignedName = lazy.Regexp(`^\s*([\w.]+)\s*[+?:!]?=`)
+
+// Learn reads files, and the .mk files in and below directories.
+func Learn(paths ...string) Vocabulary {
+	v := Vocabulary{Used: map[string]bool{}, Documented: map[string]bool{}, Assigned: map[string]bool{}}
+	for _, top := range paths {
+		top, _ = filepath.EvalSymlinks(top)
+		filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() && (path == top || strings.HasSuffix(path, ".mk")) {
+				text, _ := os.ReadFile(path)
+				v.add(string(text))
+			}
+			return nil // What cannot be read teaches nothing.
+		})
+	}
+	return v
+}
+
+func (v Vocabulary) add(text string) {
+	for line := range strings.Lines(text) {
+		code, comment, _ := strings.Cut(line, "#")
+		for _, word := range Words(code) {
+			v.Used[word] = true
+		}
+		if words := Words(comment); len(words) > 0 {
+			v.Documented[words[0]] = true
+		}
+		if match := assignedName().FindStringSubmatch(code); match != nil {
+			v.Assigned[match[1]] = true
+		}
+	}
+}
+
+// Words returns the runs of letters, digits and underscores in text.
+func Words(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool {
+		return r != '_' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
+	})
+}
+
+// FrameworkWords learns the names of a tree's framework.
+func FrameworkWords(tree string) Vocabulary {
+	if tree == "" {
+		return Learn()
+	}
+	return Learn(filepath.Join(tree, "Mk"), filepath.Join(tree, "mk"))
+}
+
+var perPortOptions = lazy.Regexp(`^([a-z][\w.+-]*)_(SET|UNSET)(_FORCE)?$`)
+
+// OptionsOwner returns lang_python39 for lang_python39_SET and its kin, and "" for any other variable.
+func OptionsOwner(variable string) string {
+	if match := perPortOptions().FindStringSubmatch(variable); match != nil {
+		return match[1]
+	}
+	return ""
+}
+
+// OptionsName returns what a port's own variables begin with, unless its Makefile says otherwise.
+func OptionsName(origin string) string { return strings.Replace(origin, "/", "_", 1) }
