@@ -86,6 +86,8 @@ func (p *parser) locationBlock(pos Pos) bool {
 var (
 	braceExpansion = lazy.Regexp(`[^\s{]\{[^\s{}]*,[^\s{}]*$`)
 	doubledSign    = lazy.Regexp(`\w\s*=[=+?:]\s+$`)
+	swappedSign    = lazy.Regexp(`(\w+)\s*=([+?])\S*\s+$`)
+	originName     = lazy.Regexp(`^([a-z][\w-]*)/([\w.-]+_(?:UN)?SET\w*)`)
 	loneName       = lazy.Regexp(`^\w+\s+$`)
 )
 
@@ -96,9 +98,14 @@ func (p *parser) failNoBlock(pos Pos, text, before string) bool {
 		word = text[:end]
 	}
 	hint := "only one word follows A=; for several, put a space after the =, as in CFLAGS= -O2 -pipe"
+	swapped, origin := swappedSign().FindStringSubmatch(before), originName().FindStringSubmatch(word)
 	switch {
 	case braceExpansion().MatchString(before + word):
 		hint = "a location has no {a,b}; write each path out, with | between them"
+	case swapped != nil:
+		hint = "the sign stands before the =; write " + swapped[1] + swapped[2] + "= and then a space"
+	case origin != nil && before == "":
+		hint = "a port's own variables have _ for the /; write " + origin[1] + "_" + origin[2]
 	case doubledSign().MatchString(before):
 		hint = "the operators are =, +=, ?=, := and !=, and a space may follow one; to compare, write .if ${A} == x"
 	case strings.HasPrefix(text, "-="):

@@ -159,6 +159,8 @@ func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	switch {
 	case negated:
 		p.add(&Undef{Pos: pos, Name: name})
+	case firstOnLine && name == "export":
+		return p.failAt(pos, `"export" would be read as a knob`, "assign the variable on a line of its own, and then write .export and its name")
 	case firstOnLine && isForeignKeyword(name):
 		return p.failAt(pos, maketext.Excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
 	case !p.discard:

@@ -11,6 +11,7 @@ import (
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
+	"buildflagsd/translate"
 )
 
 var affectedCommand = command{
@@ -50,6 +51,11 @@ func runAffected(in *invocation) error {
 	if *accept && query.Origins != nil && len(query.Origins) == 0 {
 		return badOrigins
 	} else if *accept {
+		for _, origin := range query.Origins {
+			if ports.IsTree(query.Tree) && !source.StatOf(ports.Dir(query.Tree, origin)).Exists() {
+				notice(origin + " is not in " + query.Tree)
+			}
+		}
 		return errors.Join(badOrigins, affected.Accept(s.Cache.Path, present, query.Origins))
 	}
 	record, err := oldConfigs(from, s.Cache.Path)
@@ -58,6 +64,7 @@ func runAffected(in *invocation) error {
 	}
 	find := affected.Find
 	if *rebuild {
+		printWarnings(unseenEdits(query.New))
 		tree := portsTree(query.Tree)
 		if err := tree.Check(); err != nil {
 			printWarnings([]string{fmt.Sprintf("%v; listing every port whose settings differ", err)})
@@ -68,6 +75,15 @@ func runAffected(in *invocation) error {
 	changes, err := record.Since(query, find)
 	printChanges(changes, query.Tree, *showDifferences)
 	return errors.Join(badOrigins, err)
+}
+
+func unseenEdits(config []translate.Node) (warnings []string) {
+	for node := range translate.Walk(config) {
+		if d, ok := node.(*translate.Directive); ok && d.IsInclude() {
+			warnings = append(warnings, fmt.Sprintf("%s: an edit of the included %s lists no port; move its lines into a drop-in to have them compared", d.Pos, d.Args))
+		}
+	}
+	return warnings
 }
 
 func oldConfigs(from, cachePath string) (affected.Record, error) {

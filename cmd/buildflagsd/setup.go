@@ -14,6 +14,7 @@ import (
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/internal/service/setup"
+	"buildflagsd/translate"
 )
 
 var setupCommand = command{
@@ -60,10 +61,16 @@ func runSetup(in *invocation) error {
 	if err != nil {
 		return err
 	}
+	if s.Cache.Trial {
+		if err := tryBeforeSetup(snapshot.Files, makeConf, loader); err != nil {
+			return err
+		}
+	}
 	var adoption adopt.Result
 	if *adopting {
 		if adoption, err = adopt.Plan(adopt.Request{
 			MakeConf: makeConf, Source: s.Cache.Source, UserSource: cache.UserSource(), Cache: s.Cache.Path, Tree: s.PortsTree(), Loader: loader,
+			Outputs: outputsOfTheSource(s.Cache),
 		}); err != nil {
 			return err
 		}
@@ -85,6 +92,36 @@ func runSetup(in *invocation) error {
 		fmt.Fprintf(os.Stderr, "buildflagsd: the ports in %s evaluate several times faster with the line \"presets = true\" in %s\n", tree, cmp.Or(in.config, settings.DefaultFile()))
 	}
 	return refreshPresets(s)
+}
+
+func outputsOfTheSource(config cache.Config) (paths []string) {
+	for _, output := range config.Outputs {
+		if output.Source == "" || source.Physical(output.Source) == source.Physical(config.Source) {
+			paths = append(paths, output.Path)
+		}
+	}
+	return paths
+}
+
+// tryBeforeSetup stands in for the cache's trial, which has nothing to fall back on the first time.
+func tryBeforeSetup(files []source.File, makeConf string, loader []byte) error {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return nil // Then there is no make to break.
+	}
+	read := func(nodes []translate.Node) error {
+		r, err := bmake.CleanEnvironment().System().Rehearse(realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: loader, MakeConf: makeConf})
+		if err == nil {
+			defer r.Close()
+			_, _, err = r.Run(r.EmptyDir(), nil)
+		}
+		return err
+	}
+	nodes, _ := source.Parse(files) // They have been checked.
+	if err := read(nodes); err != nil && read(nil) == nil {
+		return fmt.Errorf("nothing was set up, since the source would stop every make; check -make names the line: %w", err)
+	}
+	return nil
 }
 
 func applyAndRefresh(changes []setup.Change, config cache.Config) error {

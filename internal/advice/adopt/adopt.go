@@ -20,7 +20,8 @@ import (
 type Request struct {
 	MakeConf, Source, UserSource, Cache string
 	Tree                                string
-	Loader                              []byte // A buildflags.mk.
+	Loader                              []byte   // A buildflags.mk.
+	Outputs                             []string // Those that are made from Source.
 }
 
 // A Result is a proven adoption.
@@ -44,17 +45,22 @@ func Plan(request Request) (Result, error) {
 	if err := p.read(); err != nil {
 		return Result{}, err
 	}
+	p.pinAroundIncludes()
 	for {
 		p.pinWhatIsNeeded()
 		adoption, err := p.adoption()
 		if err != nil || len(adoption.Lines) == 0 {
 			return Result{Notes: p.notes()}, err
 		}
+		if err := p.checkReaders(); err != nil {
+			return Result{}, fmt.Errorf("nothing was moved, since %w", err)
+		}
 		changed, directories, err := p.prove(adoption)
 		if err != nil {
 			return Result{}, fmt.Errorf("nothing was moved, since make could not prove it safe: %w", err)
 		} else if len(changed) == 0 {
-			return Result{adoption, append(p.notes(), fmt.Sprintf("make gave every variable the same value as before, in %d kinds of directory", directories))}, nil
+			return Result{adoption, append(p.notes(), fmt.Sprintf("make gave every variable the same value as before, in %d kinds of directory", directories),
+				"other users' own ~/.buildflags.conf were not tried; make reads those before the moved lines")}, nil
 		}
 		if !p.pinChanged(changed) {
 			name := slices.Min(slices.Collect(maps.Keys(changed)))
@@ -158,7 +164,7 @@ func (p *planner) adoption() (setup.Adoption, error) {
 }
 
 func (p *planner) commentingOut(gone func(importer.Line) bool) setup.Adoption {
-	adoption := setup.Adoption{Source: p.Source}
+	adoption := setup.Adoption{MakeConf: p.MakeConf, Source: p.Source}
 	for _, line := range importer.Spare(p.lines, gone) {
 		for number := line.Number; number <= line.Last(); number++ {
 			adoption.Lines = append(adoption.Lines, number)

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/ports"
@@ -76,7 +77,7 @@ func Find(q Query) ([]Change, error) {
 		if before.text == after.text {
 			continue
 		}
-		c := comparison{before: before.text, after: after.text}
+		c := comparison{before: showingExports(before.text), after: showingExports(after.text)}
 		if _, flavor, found := strings.Cut(origin, "@"); found {
 			set := "FLAVOR=" + maketext.Literal(flavor) + "\n"
 			c.before, c.after = set+c.before, set+c.after
@@ -101,6 +102,13 @@ func Find(q Query) ([]Change, error) {
 		}
 	}
 	return changes, nil
+}
+
+var unlistedExport = lazy.Regexp(`(?m)^\.\s*export-(?:env|literal)\s+([^#\n]*).*\n`)
+
+// showingExports gives a variable to each export of which make keeps no list.
+func showingExports(text string) string {
+	return unlistedExport().ReplaceAllString(text, "$0.for .name in $1\nenvironment.$${.name}:=$${$${.name}}\n.endfor\n")
 }
 
 func (q Query) origins() ([]string, error) {

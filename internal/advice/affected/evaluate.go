@@ -20,6 +20,10 @@ type Difference struct {
 	Note     string // Why it counts, where that is not plain.
 }
 
+func (d Difference) equal(other Difference) bool {
+	return d.Name == other.Name && equal(d.Old, other.Old) && equal(d.New, other.New)
+}
+
 // A start is what make has defined before it reads the config.
 type start struct {
 	bmake    realmake.Make

@@ -6,8 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/portmake"
+	"buildflagsd/translate"
 )
 
 // A candidate is a port whose settings differ somewhere.
@@ -60,13 +63,19 @@ func (r rebuilder) candidates(q Query) ([]candidate, error) {
 		byOrigin[change.Origin] = candidate{Change: change}
 	}
 	q.keepEqual = false
-	for _, work := range []string{"work", "work-flavor"} {
-		q.below = func(origin string) string { return work + "/" + path.Base(withoutFlavor(origin)) + "-1.0" }
+	for _, below := range sourceDirs(slices.Concat(q.Old, q.New)) {
+		q.below = func(origin string) string {
+			return strings.Replace(below, portName, path.Base(withoutFlavor(origin)), 1)
+		}
 		changes, findErr := Find(q)
 		err = errors.Join(err, findErr)
 		for _, change := range changes {
 			c := byOrigin[change.Origin]
-			if reaching := slices.DeleteFunc(slices.Clone(change.Differences), func(d Difference) bool { return r.of(d.Name) != untold }); len(reaching) > 0 {
+			// What the port gets too is meant for the framework, which shows its effect.
+			reaching := slices.DeleteFunc(slices.Clone(change.Differences), func(d Difference) bool {
+				return r.of(d.Name) == none || r.of(d.Name) == throughFramework && (isChoice(d.Name) || slices.ContainsFunc(c.Differences, d.equal))
+			})
+			if len(reaching) > 0 {
 				c.Origin, c.inSources = change.Origin, reaching
 				byOrigin[c.Origin] = c
 			}
@@ -81,6 +90,33 @@ func (r rebuilder) candidates(q Query) ([]candidate, error) {
 		}
 	}
 	return candidates, err
+}
+
+// portName stands for a port's name, in a directory below it.
+const portName = "\x00"
+
+var intoSources = lazy.Regexp(`/(work(?:[-*][^/]*)?/.+)`)
+
+// sourceDirs returns directories below a port: the usual ones, and one for each pattern that leads into a work directory.
+func sourceDirs(configs []translate.Node) []string {
+	dirs := []string{"work/" + portName + "-1.0", "work-flavor/" + portName + "-1.0"}
+	for node := range translate.Walk(configs) {
+		block, isBlock := node.(*translate.Block)
+		if !isBlock {
+			continue
+		}
+		for _, branch := range block.Branches {
+			for _, pattern := range slices.Concat(branch.Location...) {
+				if match := intoSources().FindStringSubmatch(pattern.Text); match != nil {
+					if glob, err := maketext.ParseGlob(match[1]); err == nil && !glob.Match("work/name-1.0") {
+						dirs = append(dirs, glob.Example(""))
+					}
+				}
+			}
+		}
+	}
+	slices.Sort(dirs)
+	return slices.Compact(dirs)
 }
 
 // judge returns the zero Change for a package that stays as it is.

@@ -26,6 +26,8 @@ type DialogImport struct {
 	Config   []translate.Node // The result will follow this.
 	Progress parallel.Progress
 	Notice   func(text string) // Hears of each dialog that is not trimmed, or not carried over.
+
+	builderConf string // Make text that reads the builder's settings.
 }
 
 // A dialog is one port's saved choices.
@@ -48,6 +50,13 @@ func (d DialogImport) Run() ([]byte, error) {
 	if err := d.Tree.Check(); err != nil {
 		d.Notice(fmt.Sprintf("%v; without the ports' defaults, every saved choice is written", err))
 		return dialogsText(d.Dir, dialogs), nil
+	}
+	if confs := builderConfs(d.Dir); len(confs) > 0 {
+		d.Notice("these are poudriere's dialogs, so they are compared with " + strings.Join(confs, " and ") + "; the lines belong in the source of that file")
+		d.Config, d.Tree.MakeConf = nil, os.DevNull
+		for _, conf := range confs {
+			d.builderConf += `.include "` + maketext.IncludePath(conf) + "\"\n"
+		}
 	}
 	moves := ports.Moves(d.Tree.Dir)
 	dialogs = slices.DeleteFunc(dialogs, func(dl *dialog) bool { return !d.findPort(dl, moves) })
@@ -76,6 +85,24 @@ func (d DialogImport) Run() ([]byte, error) {
 		failures = append(failures, fmt.Errorf("keep the dialog of %s: %w", dl.name, dl.err))
 	}
 	return dialogsText(d.Dir, dialogs), errors.Join(failures...)
+}
+
+// builderConfs returns the make.conf files that apply wherever a directory such as jail-tree-options does, the general one first.
+func builderConfs(dir string) []string {
+	prefix, isOptions := strings.CutSuffix(filepath.Base(dir), "options")
+	if !isOptions {
+		return nil
+	}
+	confs := []string{filepath.Join(filepath.Dir(dir), "make.conf")}
+	found, _ := filepath.Glob(filepath.Join(filepath.Dir(dir), "*-make.conf"))
+	slices.SortStableFunc(found, func(a, b string) int { return strings.Count(a, "-") - strings.Count(b, "-") })
+	for _, conf := range found {
+		names := strings.Split(strings.TrimSuffix(filepath.Base(conf), "-make.conf"), "-")
+		if !slices.ContainsFunc(names, func(name string) bool { return !strings.Contains("-"+prefix, "-"+name+"-") }) {
+			confs = append(confs, conf)
+		}
+	}
+	return slices.DeleteFunc(confs, func(conf string) bool { return !source.StatOf(conf).Exists() })
 }
 
 func (d DialogImport) read() ([]*dialog, error) {
@@ -127,7 +154,7 @@ func (d DialogImport) findPort(dl *dialog, moves map[string]ports.Move) bool {
 }
 
 func (d DialogImport) each(dialogs []*dialog, config []translate.Node, work func(*portmake.Asker, *dialog) error) error {
-	asker, err := d.Tree.Under(config, "")
+	asker, err := d.Tree.Under(config, d.builderConf)
 	if err != nil {
 		return err
 	}
@@ -174,7 +201,7 @@ func (d DialogImport) verify(asker *portmake.Asker, dl *dialog) error {
 	for origin, wanted := range dl.wanted {
 		options, err := asker.Port(origin).With(noDialogs).Options()
 		if err == nil && !slices.Equal(options.On, wanted) {
-			err = fmt.Errorf("%s would have the options %q, not %q; another line of the config or of make.conf wins", origin, options.On, wanted)
+			err = fmt.Errorf("%s would have the options %q, not %q; a line of the config, of make.conf or of options.local wins", origin, options.On, wanted)
 		}
 		if err != nil {
 			dl.useAll()

@@ -24,6 +24,8 @@ var (
 	ofThePort = lazy.Regexp(`^(ARCH|OPSYS|OSREL|OSVERSION|PORTNAME|PORTVERSION|PKGNAME|PKGORIGIN|PORT_OPTIONS|CATEGORIES|USES)$`)
 	ofTheTree = lazy.Regexp(`^(PORTSDIR|LOCALBASE|PREFIX|FLAVOR)$`)
 	ofAnyMake = lazy.Regexp(`^(\..*|MAKE|MAKE_VERSION|MAKEFILE|MACHINE.*|HOME|PATH|PWD|USER|LOGNAME|SHELL|LANG|LC_.*|TERM|TMPDIR|UID)$`)
+	// Not even a builder has set these.
+	portTest  = lazy.Regexp(`(?:defined\(|\.(?:el)?ifn?def\s+)(PORTNAME|PORTVERSION|PKGNAME|PORT_OPTIONS|CATEGORIES|USES)\b`)
 	emptyTest = lazy.Regexp(`empty\((\w+:[^)]*)\)`)
 
 	earlyFixes = map[string]string{
@@ -51,6 +53,9 @@ func (c *checker) checkTooEarly(node translate.Node, within []*translate.Branch)
 		c.checkExpanded(node.Pos, node.Args, within)
 	case *translate.Block:
 		for _, branch := range node.Branches {
+			if match := portTest().FindStringSubmatch(branch.String()); match != nil {
+				c.checkExpanded(branch.Pos, "${"+match[1]+"}", within)
+			}
 			c.checkExpanded(branch.Pos, emptyTest().ReplaceAllString(branch.String(), "$${$1}"), append(slices.Clip(within), branch))
 		}
 	}

@@ -67,7 +67,7 @@ func (c *checker) checkOperator(a *translate.Assign) bool {
 	case sign != "" && c.hasErrorOnLine(a.Pos):
 	case sign == "=":
 		c.warn(a.Pos, "operator", "== assigns a value that begins with =", "write a single =; to compare, write .if ${"+a.Name+"} == value")
-	case sign == "+" && (rest == "" || rest[0] == '-' || listVariable().MatchString(a.Name)), (sign == "?" || sign == ":") && rest == "":
+	case sign == "+" && (rest == "" || rest[0] == '-' || listVariable().MatchString(a.Name)), sign == "?", sign == ":" && rest == "":
 		c.warn(a.Pos, "operator", "="+sign+" assigns a value that begins with "+sign, "write "+a.Name+sign+"="+rest)
 	default:
 		return false
@@ -85,6 +85,10 @@ func (c *checker) checkDollars(a *translate.Assign) bool {
 			c.warn(a.Pos, "shell-habit", "make takes "+piece.Text+" for a variable, and runs no command", "write "+a.Name+"!= "+name+", in the location that needs it")
 			return true
 		}
+	}
+	if command := strings.Trim(a.Value, "`"); a.Value == "`"+command+"`" && a.Operator != "!=" && takesAValue().MatchString(a.Name) {
+		c.warn(a.Pos, "shell-habit", "make runs no command in backquotes, and compares "+a.Name+" as text", "write "+a.Name+"!= "+command+", in the location that needs it")
+		return true
 	}
 	if match := shellVariable().FindStringSubmatch(a.Value); match != nil && !c.isLoopVariable(match[1][:1]) && !c.set[match[1][:1]] {
 		c.warn(a.Pos, "shell-habit", fmt.Sprintf("make reads $%s as ${%s}%s", match[1], match[1][:1], match[1][1:]),
@@ -113,6 +117,11 @@ func (c *checker) isLoopVariable(name string) bool {
 func (c *checker) checkValueEnd(a *translate.Assign) {
 	value := maketext.WithoutExpressions(a.Value)
 	if strings.ContainsAny(value, `"'\`+"`") || holdsAnything().MatchString(a.Name) && !strings.HasSuffix(value, ";") {
+		return
+	}
+	if isOptionList(a.Name) && strings.Contains(strings.TrimSuffix(value, ","), ",") {
+		c.warn(a.Pos, "shell-habit", "a comma parts no words, and stays in the value of "+a.Name,
+			"write "+a.Name+a.Operator+" "+strings.Join(strings.Fields(strings.ReplaceAll(a.Value, ",", " ")), " "))
 		return
 	}
 	if match := nextStatement().FindStringSubmatch(value); match != nil {

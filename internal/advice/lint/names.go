@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"fmt"
 	"maps"
 	"path"
 	"slices"
@@ -31,7 +30,9 @@ func (c *checker) checkAgainstTree() {
 			}
 		case isOptionList(s.Name):
 			c.checkOptionWords(s)
-		case !c.checkOldKnob(s):
+		case listOfPorts().MatchString(s.Name) && c.words().framework.Used[s.Name]:
+			c.checkOrigins(s)
+		case !c.checkOptionsSuffix(s) && !c.checkOldKnob(s):
 			c.checkName(s)
 		}
 	}
@@ -42,7 +43,7 @@ var ownNames = lazy.Regexp(`^(THREADS|USE_CCACHE|USE_DISTCC|BUILDFLAGS.*)$`)
 
 // checkName warns only next to a known name, since any other may be meant for some port or makefile.
 func (c *checker) checkName(s statement) {
-	const shortest = 6
+	const shortest = 5
 	if len(s.Name) < shortest || c.read[s.Name] || ownNames().MatchString(s.Name) {
 		return
 	}
@@ -52,68 +53,44 @@ func (c *checker) checkName(s statement) {
 	}
 	slips, knob := 1, strings.TrimPrefix(strings.TrimPrefix(s.Name, "WITHOUT_"), "WITH_")
 	switch {
-	case knob != s.Name && len(knob) < 5:
+	case knob != s.Name && len(knob) < 5, len(s.Name) == shortest:
 		slips = 0 // WITHOUT_NIS is no slip for WITHOUT_NLS.
 	case len(knob) >= 14:
 		slips = 2
 	}
 	nearest, distance := spelling.Nearest(s.Name, slices.Values(k.settable))
-	if nearest == "" || distance > slips || withoutDigits(nearest) == withoutDigits(s.Name) {
+	if plural := pluralOf(s.Name); slices.Contains(k.settable, plural) {
+		nearest, distance = plural, 0
+	}
+	// A further first letter makes another word, as in WERROR and SCCACHE_DIR.
+	isOtherWord := s.Name[1:] == nearest && s.Name[0] != s.Name[1]
+	if nearest == "" || distance > slips || isOtherWord || withoutDigits(nearest) == withoutDigits(s.Name) {
 		return
 	}
 	usesIt := func(origin string) bool { return slices.Contains(ports.Words(c.textOf(origin).text), s.Name) }
 	if !slices.ContainsFunc(c.portsIn(s.within), usesIt) {
-		c.warn(s.Pos, "unknown-name", "the ports framework does not know "+s.Name, "write "+nearest)
+		c.warn(s.Pos, "unknown-name", "the ports framework does not know "+s.Name, "write "+eitherList(s.Name, nearest))
 	}
+}
+
+func pluralOf(name string) string {
+	if stem, found := strings.CutSuffix(name, "Y"); found {
+		return stem + "IES"
+	}
+	return name + "S"
+}
+
+// eitherList names both where the written name is as near to the one that means the opposite.
+func eitherList(written, nearest string) string {
+	if opposite := strings.Replace(nearest, "_SET", "_UNSET", 1); opposite != nearest && spelling.Distance(written, opposite) == spelling.Distance(written, nearest) {
+		return nearest + " or " + opposite
+	}
+	return nearest
 }
 
 func withoutDigits(name string) string {
 	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return '0' <= r && r <= '9' }), "")
 }
-
-// ownerOf returns the origin whose options a variable such as lang_python39_SET chooses, or "".
-func (c *checker) ownerOf(variable string) string {
-	category, name, _ := strings.Cut(ports.OptionsOwner(variable), "_")
-	if c.Tree == "" || name == "" || !ports.IsPort(c.Tree, category+"/"+name) {
-		return ""
-	}
-	return category + "/" + name
-}
-
-// checkOptionsOwner reports whether the variable belongs to a port.
-func (c *checker) checkOptionsOwner(s statement) bool {
-	if c.ownerOf(s.Name) != "" {
-		return true
-	}
-	t, owner := c.treeAt(c.Tree), ports.OptionsOwner(s.Name)
-	written := strings.Replace(owner, "_", "/", 1)
-	nearest := t.nearest(written)
-	isMeantForAPort := strings.Contains(written, "/") && t.categories[path.Dir(written)] || path.Base(nearest) == path.Base(written) && strings.Contains(nearest, "/") ||
-		spelling.Distance(written, nearest) <= 2 && strings.Contains(written, "/")
-	move, moved := t.moves[written]
-	if !isMeantForAPort && !moved || c.read[s.Name] || len(c.portsIn(s.within)) == 0 {
-		return false
-	}
-	namesItself := func(origin string) bool {
-		match := ownOptionsName().FindStringSubmatch(c.textOf(origin).text)
-		return match != nil && maketext.CouldBe(match[1], owner)
-	}
-	if slices.ContainsFunc(t.origins, namesItself) {
-		return false
-	}
-	message, suffix := "no port reads "+s.Name, strings.TrimPrefix(s.Name, owner)
-	switch {
-	case moved && move.To == "":
-		c.warn(s.Pos, "unknown-port", fmt.Sprintf("%s: %s was removed on %s (%s)", message, written, move.Date, move.Why), "remove the line")
-	case moved:
-		c.warn(s.Pos, "unknown-port", fmt.Sprintf("%s: the port moved to %s on %s", message, move.To, move.Date), "write "+ports.OptionsName(move.To)+suffix)
-	default:
-		c.warn(s.Pos, "unknown-port", message+", since there is no "+written, "the nearest is "+ports.OptionsName(nearest)+suffix)
-	}
-	return false
-}
-
-var ownOptionsName = lazy.Regexp(`(?m)^OPTIONS_NAME\s*[?:]?=\s*([a-z]\S*)`)
 
 func (c *checker) checkVersions(s statement) {
 	k := c.words()

@@ -141,7 +141,7 @@ func (c *checker) checkMatchesAPort(pattern translate.Pattern, location translat
 	if port == pattern && matches != nil {
 		c.checkReachable(pattern, t, matches, within)
 	}
-	if matches != nil || isLiteral && source.StatOf(dir).Exists() {
+	if matches != nil || isLiteral && source.StatOf(dir).Exists() || !pattern.IsAbsolute() && c.isOverlaid(rest) {
 		return
 	}
 	message := pattern.Text + " matches nothing in " + t.root
@@ -185,6 +185,8 @@ func (t *tree) nearest(written string) string {
 		candidates := []string{origin}
 		if !strings.Contains(name, "/") {
 			candidates = []string{path.Dir(origin), path.Base(origin)}
+		} else if withoutDigits(path.Base(origin)) == withoutDigits(path.Base(name)) && strings.HasPrefix(path.Base(origin), "py-") {
+			return origin // The name of its package was written.
 		} else if path.Base(origin) == path.Base(name) {
 			return origin // Only the category is wrong.
 		}

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -40,7 +41,7 @@ func (s *site) makeConfValues() map[string]map[string]string {
 func TestAdoptAndUndo(t *testing.T) {
 	for name, c := range map[string]struct{ source, conf string }{
 		"no source":         {"", usualMakeConf},
-		"around an include": {"CFLAGS+=-O1\nLATE=source\n", usualMakeConf + ".sinclude \"/bsda2/buildflags.mk\"\nLATE=conf\nCFLAGS+=-O3\n"},
+		"around an include": {"CFLAGS+=-O1\nLATE=source\n", usualMakeConf + ".sinclude \"/bsda2/buildflags.mk\"\nLATE+=conf\nCFLAGS+=-O3\n"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newSite(t)
@@ -55,7 +56,7 @@ func TestAdoptAndUndo(t *testing.T) {
 			before := s.makeConfValues()
 
 			kit.Contains(t, kit.Output(t, s.setup("-adopt")), "make.conf:4 stays: line 6 stays, and needs BASE", "make.conf:6 stays: WRKDIRPREFIX",
-				"make.conf:14 stays: ORDER would change", "make.conf:16 stays: buildflags.conf holds no rules", "the same value")
+				"make.conf:14 stays: the file that line 15 includes may use ORDER", "make.conf:16 stays: buildflags.conf holds no rules", "the same value")
 			kit.Equal(t, "values", cmp.Diff(before, s.makeConfValues()), "")
 			kit.Contains(t, kit.Read(s.source), "# Everywhere\nCFLAGS+=", "\t*/www/a {\n\t\tEXTRA_PATCHES+=", "# too large")
 			kit.Equal(t, "check", kit.Output(t, s.command("check")), "")
@@ -90,11 +91,45 @@ func TestUndoKeepsEditsOfAdoptedLinesAsComments(t *testing.T) {
 	kit.Equal(t, "make.conf", kit.Read(s.makeConf), "CFLAGS+=-g\n")
 }
 
+func TestAdoptKeepsWhatAnIncludedFileMayUse(t *testing.T) {
+	s := newSite(t)
+	kit.Write(t, s.root+"/local.mk", ".include \"deeper.mk\"\n")
+	kit.Write(t, s.root+"/deeper.mk", ".if make(buildworld)\nA+=2\n.endif\n")
+	kit.Write(t, s.makeConf, "B=1\n.sinclude \"${.CURDIR}/own.mk\"\nA=1\nC=1\n.include \"local.mk\"\n")
+	kit.Contains(t, kit.Output(t, s.setup("-adopt")), "line 2 includes may use B", "line 5 includes may use A", "+ #adopted C=1")
+}
+
+func TestUndoTakesBackOnlyItsOwnLines(t *testing.T) {
+	s := newSite(t)
+	s.edit("X+=1\n")
+	kit.Write(t, s.makeConf, "X+=1\nA=1\n")
+	other := kit.Write(t, s.root+"/other.conf", "B=1\n")
+	kit.Output(t, s.setup("-adopt"))
+	adopted := kit.Read(s.source)
+	kit.Output(t, s.setup("-adopt", "-make-conf", other))
+	kit.Output(t, s.setup("-undo", "-make-conf", other))
+	kit.Equal(t, "the source", kit.Read(s.source), adopted)
+	kit.Contains(t, kit.Run(s.setup("-undo")).Stderr, "has X+=1 too")
+}
+
+func TestAFirstSetupRefusesWhatWouldStopEveryMake(t *testing.T) {
+	s := newSite(t)
+	s.edit(".include \"/no/such.mk\"\n")
+	kit.Write(t, s.makeConf, "A=1\n")
+	kit.Contains(t, s.fails("setup", "-mk", s.root+"/buildflags.mk"), "would stop every make", "/no/such.mk")
+	kit.Equal(t, "make.conf", kit.Read(s.makeConf), "A=1\n")
+}
+
 func TestAdoptRefuses(t *testing.T) {
 	for says, spoil := range map[string]func(s *site){
 		"not all users can read": func(s *site) { kit.Check(s, os.Chmod(s.makeConf, 0o600)) },
 		"could not prove":        func(s *site) { kit.Write(s, s.makeConf, "A=1\n.error no\n") },
-		"B would change":         func(s *site) { kit.Write(s, s.env["HOME"]+"/.buildflags.conf", "B:=${A:Unone}\n") },
+		"has make read /my.conf": func(s *site) { kit.Write(s, s.makeConf, "BUILDFLAGS_CONF=/my.conf\nA=1\n") },
+		"a source of its own":    func(s *site) { s.settings("[[output]]\nfile = \"" + s.root + "/jail-make.conf\"\n") },
+		"make it a copy": func(s *site) {
+			kit.Link(s, s.makeConf, kit.Mkdir(s, filepath.Dir(s.source)+"/poudriere.d")+"/make.conf")
+		},
+		"B would change": func(s *site) { kit.Write(s, s.env["HOME"]+"/.buildflags.conf", "B:=${A:Unone}\n") },
 	} {
 		t.Run(says, func(t *testing.T) {
 			s := newSite(t)

@@ -99,3 +99,11 @@ func TestADropInThatIsIgnoredForItsName(t *testing.T) {
 	kit.Equal(t, fmt.Sprint(found), len(found), 1)
 	kit.Equal(t, "the finding", found[0].File+": "+found[0].Fix, h.source+".d/10-ports: rename it to 10-ports.conf")
 }
+
+func TestCheckKnowsThePortsOfAnOverlay(t *testing.T) {
+	h := smallHost(t)
+	h.put("/overlay/devel/mine/Makefile", "")
+	const conf = "devel_mine_UNSET= DOCS\n*/devel/mine {BATCH}\n"
+	kit.Equal(t, "findings without it", len(h.findings(conf)), 2)
+	kit.Equal(t, "findings with it", len(h.findings("OVERLAYS+= "+h.top+"/overlay\n"+conf)), 0)
+}

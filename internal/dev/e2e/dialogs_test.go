@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"os"
+	"strings"
 	"testing"
 
 	kit "buildflagsd/internal/dev/testkit"
@@ -41,5 +42,16 @@ func TestDialogsBecomeTheFewLinesThatKeepEveryOption(t *testing.T) {
 		h.edit("OPTIONS_UNSET+= DOCS\n" + result.Stdout)
 		kit.Check(h, os.RemoveAll(dir))
 		kit.Equal(h.T, "options", options(), before)
+	})
+}
+
+func TestPoudrieresDialogsAreComparedWithItsMakeConf(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.put("/etc/poudriere.d/jail-make.conf", "OPTIONS_UNSET+= DOCS\n")
+		h.put("/etc/poudriere.d/other-make.conf", "OPTIONS_SET+= MEMCACHED\n")
+		h.put("/etc/poudriere.d/jail-tree-options/devel_ccache/options", "OPTIONS_FILE_SET+=DOCS\nOPTIONS_FILE_UNSET+=MEMCACHED\n")
+		result := kit.Run(h.command("import", "-from", "options", h.top+"/etc/poudriere.d/jail-tree-options"))
+		_, lines, _ := strings.Cut(result.Stdout, "\n")
+		kit.Equal(h.T, result.Stderr, lines, "devel_ccache_SET+=\tDOCS\n")
 	})
 }

@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -56,6 +57,8 @@ func TestSettingsForPkgsrcAloneCount(t *testing.T) {
 	kit.Write(t, tree+"/www/a/Makefile", ".include \"../../mk/bsd.pkg.mk\"\n")
 	kit.Write(t, s.makeConf, ".ifdef BSD_PKG_MK\nA=conf\n.endif\n")
 	s.edit(".ifdef BSD_PKG_MK\nA+=config\n.endif\n")
+	kit.Contains(t, kit.Output(t, s.command("explain", "-tree", tree, "www/a")), "A = conf config\n", "the port ends up with: conf config framework")
+	s.env["MAKESYSPATH"] = filepath.Dir(kit.Write(t, s.root+"/freebsd/sys.mk", ".sinclude \"${__MAKE_CONF:U/dev/null}\"\n"))
 	kit.Contains(t, kit.Output(t, s.command("explain", "-tree", tree, "www/a")), "A = conf config\n", "the port ends up with: conf config framework")
 	kit.Equal(t, "affected", kit.Output(t, s.command("affected", "-tree", tree, "-from", kit.Write(t, s.root+"/old.conf", ""))), "www/a\n")
 }

@@ -93,6 +93,49 @@ func TestTheConfigsCompilersArePresetToo(t *testing.T) {
 	})
 }
 
+func TestAPortMayChangePathAfterItsFirstLines(t *testing.T) {
+	eachHost(t, func(h *host) {
+		change := "PATH:=" + filepath.Dir(h.putCompiler("/opt/bin/cc", "99.0.0")) + ":${PATH}\n.export PATH\n"
+		h.withPresets("")
+		makefile := kit.Read(h.tree + "/" + compiled + "/Makefile")
+		afterOptions := func(lines string) {
+			h.put("/usr/ports/"+compiled+"/Makefile", strings.Replace(makefile, ".include", ".include <bsd.port.options.mk>\n"+lines+".include", 1))
+		}
+		afterOptions(change)
+		kit.Contains(h, h.sees().Stdout, "\nCOMPILER_VERSION=99")
+		afterOptions("")
+		kit.Contains(h, h.taken(), "kernel", "CC=cc")
+		kit.Equal(h.T, "with options", h.sees(), h.truth())
+		h.put("/usr/ports/"+compiled+"/Makefile", makefile)
+		h.put("/usr/ports/"+compiled+"/Makefile.local", change)
+		kit.Contains(h, h.sees().Stdout, "\nCOMPILER_VERSION=99")
+	})
+}
+
+// The sub-makes of a walk take no presets, and so need all that the framework would have exported.
+func TestAWalkOfTheDependenciesExportsTheCompilersAnswers(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.withPresets("")
+		ask := func(expression string, args ...string) string {
+			return h.value(compiled, expression, append(args, "-f", h.tree+"/Mk/bsd.port.mk", "PORTSDIR="+h.tree, "_PORTS_ENV_CHECK=1", "USES=compiler:features")...)
+		}
+		kit.Contains(h, ask("${.BFD.presets}"), "CC=cc")
+		asked := ask("${PORTS_ENV_VARS}", "BUILDFLAGS_PRESETS=no")
+		kit.Contains(h, asked, "_CCVERSION_")
+		kit.Contains(h, ask("${PORTS_ENV_VARS}"), strings.Fields(asked)...)
+	})
+}
+
+func TestALaterPortsdirIsKept(t *testing.T) {
+	h := smallHost(t)
+	h.put("/usr/share/mk/bsd.port.mk", "PORTSDIR?=${.CURDIR:H:H}\n.include \"${PORTSDIR}/Mk/bsd.port.mk\"\n")
+	kit.Link(t, h.tree, h.top+"/other")
+	h.putMakeConf("", "PORTSDIR?="+h.top+"/other\n")
+	h.configure("presets = true")
+	kit.Contains(t, kit.Run(h.command("-once")).Stderr, "move that line up")
+	kit.Equal(t, "PORTSDIR", h.value(compiled, "${PORTSDIR}"), h.top+"/other")
+}
+
 var upgrades = []struct {
 	name  string
 	apply func(h *host)

@@ -25,7 +25,7 @@ func (h *host) recipes(conf string, origins []string) []string {
 	return parallel.Map(origins, nil, func(origin string) (recipe string) {
 		flavors := kit.Run(h.portMake(origin, "-V", "${FLAVORS}"))
 		for _, flavor := range append(strings.Fields(flavors.Stdout), "") {
-			cmd := h.portMake(origin, "-N", "-DBATCH", "-DNO_IGNORE", "package")
+			cmd := h.portMake(origin, "-N", "-k", "-DBATCH", "-DNO_IGNORE", "package", "do-configure", "do-build", "do-install", "create-manifest")
 			if flavor != "" {
 				cmd.Env = append(cmd.Env, "FLAVOR="+flavor)
 			}
@@ -73,12 +73,17 @@ func TestRebuildCountsWhatItCannotTell(t *testing.T) {
 		for _, c := range []struct{ before, after, says string }{
 			{"", "*/devel/libffi {UNHEARD_OF=1}", "UNHEARD_OF: (undefined) -> 1 (more than the framework may read it)"},
 			{"", "*/devel/libffi/work/* {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
+			{"", "*/work/* {LIBS+=-lm}", "LIBS: (undefined) -> -lm (for the makes in its unpacked sources)"},
+			{"", "*/libffi/work/*/src {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
+			{"", "*/work/libffi-3* {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
+			{"_MAKE_JOBS=a\n.export-env _MAKE_JOBS", "_MAKE_JOBS=b\n.export-env _MAKE_JOBS", "environment._MAKE_JOBS: a -> b"},
 			{"*/devel/libffi {MAKE_ARGS=1}", "*/devel/libffi {MAKE_ARGS=1\n.export MAKE_ARGS\n}", ".export MAKE_ARGS"},
 			{"*/libffi {MAKE_ARGS=N=${MAKE_JOBS_NUMBER}}\nMAKE_JOBS_NUMBER=1", "*/libffi {MAKE_ARGS=N=${MAKE_JOBS_NUMBER}}\nMAKE_JOBS_NUMBER=3", "N=1 -> N=3"},
 		} {
 			kit.Contains(h, h.rebuilds(c.before+"\n", c.after+"\n", "-diff", "devel/libffi").Stdout, "devel/libffi\n", c.says)
 		}
 		kit.Contains(h, h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "-diff", "lang/python39").Stdout, "\tOPTIONS_UNSET: (undefined) -> NLS\n", "\tPORT_OPTIONS: ")
+		kit.Contains(h, h.rebuilds("", ".sinclude \"/more.mk\"\n", "devel/libffi").Stderr, `an edit of the included "/more.mk" lists no port`)
 
 		h.put("/usr/ports/devel/libffi/Makefile", ".error broken\n")
 		result := h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "devel/libffi")

@@ -18,10 +18,13 @@ import (
 // framework, and some ports do look earlier. So make.conf gets no answer. It gets
 // the entry, which only points the system's bsd.port.mk at the hook. The hook
 // puts the pointer right again, and reads the answers just before the framework.
+// A port that reads its options first comes twice, and the compiler's answers wait for that.
 const hookTemplate = header + `.undef %[1]s
 %[1]s?=%[2]s
 .sinclude "%[3]s"
 .include "${PORTSDIR}/Mk/bsd.port.mk"
+.if defined(INOPTIONSMK)
+%[4]s.endif
 `
 
 // The hook stays when presets are withdrawn, since a make may be on its way there.
@@ -42,16 +45,20 @@ func (s *Set) write(entry, answers string) error {
 	}
 	hook, answersPath := ports.Framework(hookTree(entry)), maketext.IncludePath(answersFile(entry))
 	variable, point, restored := s.pointer(entry)
+	again := point
+	if variable != "PORTSDIR" {
+		again = ".undef " + variable + "\n" + point
+	}
 	// The framework's scripts run it with no port, and not by way of the system's file.
 	if s.loaderIsLast {
 		point = ".if defined(_PORTS_ENV_CHECK)\n.sinclude \"" + answersPath + "\"\n.else\n" + point + ".endif\n"
 	}
-	text += when(point,
+	text += when(point, notSwitchedOff,
 		`"${.CURDIR:tW:tA:H:H}" == "`+s.physicalTree()+`"`, `!empty(.CURDIR:tW:tA:H:T:M[a-z]*:Ndistfiles:Npackages)`,
 		"exists(${.CURDIR}/Makefile)", "exists("+maketext.Literal(hook)+")")
 	return errors.Join(
 		atomicfile.MkdirAll(filepath.Dir(hook)),
-		atomicfile.Write(hook, fmt.Appendf(nil, hookTemplate, variable, restored, answersPath)),
+		atomicfile.Write(hook, fmt.Appendf(nil, hookTemplate, variable, restored, answersPath, again)),
 		atomicfile.Write(answersFile(entry), []byte(header+when(answers, `"${PORTSDIR:U:tW:tA}" == "`+s.physicalTree()+`"`))),
 		atomicfile.Write(entry, []byte(text)))
 }

@@ -12,12 +12,27 @@ import (
 // TakenVariable lists the groups of answers that a make has taken.
 const TakenVariable = ".BFD.presets"
 
+const notSwitchedOff = `"${BUILDFLAGS_PRESETS:tl}" != "no"`
+
 func (s *Set) answersText() string {
 	var b strings.Builder
 	for _, g := range s.groups {
-		b.WriteString(when(assignments(g.answers)+TakenVariable+"+="+g.label+"\n", s.conditions(g)...))
+		b.WriteString(when(assignments(g.answers)+g.handedOn()+TakenVariable+"+="+g.label+"\n", s.conditions(g)...))
 	}
-	return when(b.String(), noneDefined(foreignBuild), `"${BUILDFLAGS_PRESETS:tl}" != "no"`)
+	return when(b.String(), noneDefined(foreignBuild), notSwitchedOff)
+}
+
+// handedOn has a walk of the dependencies export a compiler's answers to its sub-makes, which take no presets.
+// The framework lists only those that it had to ask for.
+func (g *group) handedOn() string {
+	if g.compiler == nil {
+		return ""
+	}
+	text := "PORTS_ENV_VARS+="
+	for _, a := range g.answers {
+		text += " " + a.name
+	}
+	return when(text+"\n", "defined(_PORTS_ENV_CHECK)")
 }
 
 // conditions says that a port's probes would be those that gave the answers.
@@ -35,7 +50,8 @@ func (s *Set) conditions(g *group) []string {
 		conditions = append(conditions, g.condition)
 	}
 	if g.compiler != nil {
-		conditions = append(conditions, g.compiler.isFirstInPath())
+		// Makefile.local is read after the answers, and may export another PATH.
+		conditions = append(conditions, "!defined(INOPTIONSMK) && !exists(${MASTERDIR:U${.CURDIR}}/Makefile.local)", g.compiler.isFirstInPath())
 	}
 	return conditions
 }

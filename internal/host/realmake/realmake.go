@@ -98,6 +98,11 @@ BSD_PKG_MK?=1
 .endif
 `
 
+func isInPkgsrc(dir string) bool {
+	_, err := os.Stat(dir + "/../../mk/bsd.pkg.mk")
+	return err == nil
+}
+
 // AsksForPkgsrc reports whether make text names a variable that only pkgsrc sets.
 func AsksForPkgsrc(text []byte) bool {
 	return bytes.Contains(text, []byte("PKGPATH")) || bytes.Contains(text, []byte("BSD_PKG_MK"))
@@ -119,7 +124,7 @@ func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr strin
 		args, before = append(args, "-r"), before+include(m.rehearsal.loaderFile())
 	case !m.system:
 		args = append(args, "-r")
-	case !sysMkReadsConf():
+	case !sysMkReadsConf() || m.rehearsal != nil && isInPkgsrc(dir):
 		before += ".sinclude \"${MAKECONF:U" + mkConf + "}\"\n" // As bsd.own.mk does.
 	}
 	if m.rehearsal == nil && !m.loader {

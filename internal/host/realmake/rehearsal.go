@@ -48,7 +48,9 @@ func (m Make) Rehearse(script Script) (*Rehearsal, error) {
 	r := &Rehearsal{Make: m, dir: dir}
 	r.rehearsal = r
 	config := ".if !defined(.BFD.loaded)\n.BFD.loaded=yes\n.undef .BFD.conf\n" + string(script.Config) + ".endif\n"
-	conf := string(script.Before) + include(cmp.Or(script.MakeConf, Conf())) + include(r.loaderFile()) + string(script.After)
+	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, os.Getenv("MAKECONF"), mkConf)) +
+		".else\n" + include(cmp.Or(script.MakeConf, Conf())) + ".endif\n"
+	conf := string(script.Before) + makeConf + include(r.loaderFile()) + string(script.After)
 	err = errors.Join(
 		os.Mkdir(r.EmptyDir(), 0o700),
 		os.WriteFile(r.ConfigFile(), []byte(config), 0o600),
@@ -78,6 +80,9 @@ func (r *Rehearsal) prepare(cmd *exec.Cmd) {
 	asValue := strings.NewReplacer("$", "$$").Replace
 	config, conf := asValue(r.ConfigFile()), asValue(r.confFile())
 	cmd.Env = append(cmd.Env, "__MAKE_CONF="+conf, "MAKECONF="+conf)
+	if isInPkgsrc(cmd.Dir) { // It has a make of its own, whose sys.mk reads no make.conf.
+		cmd.Env = append(cmd.Env, "__MAKE_CONF=/dev/null")
+	}
 	cmd.Args = append(cmd.Args, "BUILDFLAGS_CONF=/dev/null/none", "BUILDFLAGS_USER=/dev/null/none",
 		"BUILDFLAGS_VERIFY=never", "BUILDFLAGS_CACHE="+config, "BUILDFLAGS_TMP="+config)
 }

@@ -4,15 +4,17 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+	"strconv"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/host/source"
 )
 
 // An Adoption moves lines of make.conf into a source.
 type Adoption struct {
-	Source string
-	Lines  []int // The physical lines of make.conf to comment out.
+	MakeConf, Source string
+	Lines            []int // The physical lines of make.conf to comment out.
 	// Before and After go to either end of the source, as the lines stood to either side of the include.
 	Before, After string
 }
@@ -25,11 +27,11 @@ const (
 
 // In the source these enclose them. The sum tells whether they have been edited.
 const (
-	sectionStart = "# buildflagsd setup -adopt moved these lines here from make.conf (%08x)%s.\n"
+	sectionStart = "# buildflagsd setup -adopt moved these lines here from %q (%08x)%s.\n"
 	sectionEnd   = "# The end of the lines from make.conf.\n"
 )
 
-var section = lazy.Regexp(`(?ms)^# buildflagsd setup -adopt moved these lines here from make\.conf \((\w+)\)([^\n]*)\n(.*?)^# The end of the lines from make\.conf\.\r?(?:\n|\z)`)
+var section = lazy.Regexp(`(?ms)^# buildflagsd setup -adopt moved these lines here from ("[^\n]*") \((\w+)\)([^\n]*)\n(.*?)^# The end of the lines from make\.conf\.\r?(?:\n|\z)`)
 
 // CommentedOut returns a make.conf without the adopted lines.
 func (a Adoption) CommentedOut(text string) string {
@@ -61,7 +63,7 @@ func (a Adoption) addedTo(src content) content {
 		} else if !src.exists {
 			note = andFile
 		}
-		return fmt.Sprintf(sectionStart, crc32.ChecksumIEEE([]byte(lines)), note) + lines + sectionEnd
+		return fmt.Sprintf(sectionStart, source.Physical(a.MakeConf), crc32.ChecksumIEEE([]byte(lines)), note) + lines + sectionEnd
 	}
 	if a.After != "" && src.text != "" && !strings.HasSuffix(src.text, "\n") {
 		src.text += "\n"
@@ -83,20 +85,39 @@ func (m content) givenBack() (restored content, sources []string) {
 	return restored, slices.Compact(sources)
 }
 
-// withoutAdopted removes the adopted lines from a source. Those that were edited stay, as comments.
-func (m content) withoutAdopted() content {
+// withoutAdopted removes from a source the lines of one make.conf. Those that were edited stay, as comments.
+func (m content) withoutAdopted(makeConf string) content {
 	created := false
 	text := section().ReplaceAllStringFunc(m.text, func(whole string) string {
 		parts := section().FindStringSubmatch(whole)
-		created = created || strings.Contains(parts[2], andFile)
-		if parts[1] == fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(parts[3]))) {
+		from, sum, note, lines := parts[1], parts[2], parts[3], parts[4]
+		if from != strconv.Quote(source.Physical(makeConf)) {
+			return whole
+		}
+		created = created || strings.Contains(note, andFile)
+		if sum == fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(lines))) {
 			return ""
 		}
 		kept := "# buildflagsd setup -undo gave these lines back to make.conf, without the edits made here:\n"
-		for line := range strings.Lines(parts[3]) {
+		for line := range strings.Lines(lines) {
 			kept += "#" + line
 		}
 		return kept
 	})
 	return content{text: text, exists: m.exists && !(created && text == "")}
+}
+
+// stillHolds returns an adopted line of a make.conf that a source says too, or "".
+func (m content) stillHolds(makeConf content) string {
+	squeezed := func(text string) string { return strings.Join(strings.Fields(text), "") }
+	own := map[string]bool{}
+	for line := range strings.Lines(m.text) {
+		own[squeezed(line)] = true
+	}
+	for line := range strings.Lines(makeConf.text) {
+		if code, adopted := strings.CutPrefix(line, adoptedPrefix); adopted && strings.Contains(code, "+=") && own[squeezed(code)] {
+			return strings.TrimSpace(code)
+		}
+	}
+	return ""
 }

@@ -63,10 +63,13 @@ func PlanUndo(makeConfPath string) (changes []Change, warnings []string, err err
 		if err != nil {
 			return nil, nil, err
 		}
-		if src.exists && !section().MatchString(src.text) {
-			warnings = append(warnings, path+" has no marked lines from make.conf; run buildflagsd check for those that stand in both files")
+		rest := src.withoutAdopted(makeConfPath)
+		if src.exists && rest == src {
+			warnings = append(warnings, path+" has no marked lines from "+makeConfPath+"; run buildflagsd check for those that stand in both files")
+		} else if line := rest.stillHolds(conf); line != "" {
+			warnings = append(warnings, path+" has "+line+" too; run buildflagsd check for the lines that stand in both files")
 		}
-		changes = append(changes, Change{path: path, from: src, to: src.withoutAdopted()})
+		changes = append(changes, Change{path: path, from: src, to: rest})
 	}
 	return needed(changes...), warnings, nil
 }
