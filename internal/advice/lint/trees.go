@@ -2,11 +2,13 @@ package lint
 
 import (
 	"fmt"
+	"maps"
 	"path"
 	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
@@ -81,14 +83,25 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 		}
 	}
 	t := c.treeAt(c.Tree)
-	category, _, twoNames := strings.Cut(rest, "/")
-	if t == nil || !twoNames || !t.categories[category] && t.moves[rest].Date == "" && spelling.Distance(rest, t.nearest(rest)) > 1 {
+	if t == nil || !t.isMeantBy(rest, c.namesPorts(pattern)) {
 		return nil, ""
 	}
 	if slices.ContainsFunc(slices.Concat(slices.Concat(locations[1:]...)...), leadsElsewhere) {
 		return nil, ""
 	}
 	return []*tree{t}, rest
+}
+
+// isMeantBy reports whether the end of a pattern names a part of the tree, but for a slip.
+func (t *tree) isMeantBy(rest string, namesPorts bool) bool {
+	const shortest = 8 // A shorter name on its own is too often one slip from some port's.
+	category, _, twoNames := strings.Cut(rest, "/")
+	if !twoNames {
+		nearest := path.Base(t.nearest(rest))
+		return len(rest) >= shortest && maketext.IsPlain(rest) && spelling.Distance(rest, nearest) == 1 && withoutDigits(rest) != withoutDigits(nearest)
+	}
+	_, slips := spelling.Nearest(category, maps.Keys(t.categories))
+	return t.categories[category] || namesPorts && slips == 1 || t.moves[rest].Date != "" || spelling.Distance(rest, t.nearest(rest)) <= 1
 }
 
 // leadsElsewhere reports whether an outer pattern may be about other directories than the default tree's.

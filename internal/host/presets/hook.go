@@ -56,10 +56,11 @@ func (s *Set) write(entry, answers string) error {
 	text += when(point, notSwitchedOff,
 		`"${.CURDIR:tW:tA:H:H}" == "`+s.physicalTree()+`"`, `!empty(.CURDIR:tW:tA:H:T:M[a-z]*:Ndistfiles:Npackages)`,
 		"exists(${.CURDIR}/Makefile)", "exists("+maketext.Literal(hook)+")")
+	once := when(".BFD.entered=yes\n"+when(answers, `"${PORTSDIR:U:tW:tA}" == "`+s.physicalTree()+`"`), "!defined(.BFD.entered)")
 	return errors.Join(
 		atomicfile.MkdirAll(filepath.Dir(hook)),
 		atomicfile.Write(hook, fmt.Appendf(nil, hookTemplate, variable, restored, answersPath, again)),
-		atomicfile.Write(answersFile(entry), []byte(header+when(answers, `"${PORTSDIR:U:tW:tA}" == "`+s.physicalTree()+`"`))),
+		atomicfile.Write(answersFile(entry), []byte(header+once+s.compilersText())),
 		atomicfile.Write(entry, []byte(text)))
 }
 

@@ -14,12 +14,24 @@ const TakenVariable = ".BFD.presets"
 
 const notSwitchedOff = `"${BUILDFLAGS_PRESETS:tl}" != "no"`
 
+// answersText has the host's answers, and lets those of the compilers follow.
 func (s *Set) answersText() string {
+	return when(s.groupsText(false)+".BFD.sound=yes\n", noneDefined(foreignBuild), notSwitchedOff)
+}
+
+// compilersText is for the moment when the framework reads USES. Makefile.local comes later still, and may export another PATH.
+func (s *Set) compilersText() string {
+	return when(s.groupsText(true), "defined(.BFD.sound) && !defined(INOPTIONSMK)", "!exists(${MASTERDIR:U${.CURDIR}}/Makefile.local)")
+}
+
+func (s *Set) groupsText(ofCompilers bool) string {
 	var b strings.Builder
 	for _, g := range s.groups {
-		b.WriteString(when(assignments(g.answers)+g.handedOn()+TakenVariable+"+="+g.label+"\n", s.conditions(g)...))
+		if (g.compiler != nil) == ofCompilers {
+			b.WriteString(when(assignments(g.answers)+g.handedOn()+TakenVariable+"+="+g.label+"\n", s.conditions(g)...))
+		}
 	}
-	return when(b.String(), noneDefined(foreignBuild), notSwitchedOff)
+	return b.String()
 }
 
 // handedOn has a walk of the dependencies export a compiler's answers to its sub-makes, which take no presets.
@@ -50,8 +62,7 @@ func (s *Set) conditions(g *group) []string {
 		conditions = append(conditions, g.condition)
 	}
 	if g.compiler != nil {
-		// Makefile.local is read after the answers, and may export another PATH.
-		conditions = append(conditions, "!defined(INOPTIONSMK) && !exists(${MASTERDIR:U${.CURDIR}}/Makefile.local)", g.compiler.isFirstInPath())
+		conditions = append(conditions, g.compiler.isFirstInPath())
 	}
 	return conditions
 }
