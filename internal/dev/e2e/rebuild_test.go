@@ -35,7 +35,7 @@ func (h *host) recipes(conf string, origins []string) []string {
 	})
 }
 
-func TestRebuildAgreesWithBruteForce(t *testing.T) {
+func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 	const base = "MY_PORTS= devel/ccache\n.for p in ${MY_PORTS}\n*/${p} {WITH_DEBUG}\n.endfor\nMAKE_JOBS_NUMBER=2\n"
 	eachHost(t, func(h *host) {
 		h.put("/usr/ports/misc/flavored/Makefile", "PORTNAME=flavored\nPORTVERSION=1\nCATEGORIES=misc\nFLAVORS=a b\nb_PKGNAMESUFFIX=-b\n.include <bsd.port.mk>\n")
