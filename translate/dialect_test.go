@@ -86,7 +86,7 @@ func (p peer) agreesWithBSDMake(t kit.Failer, src string, dirs []string, names .
 	}
 }
 
-func TestGeneratedConfigsGiveEqualValues(t *testing.T) {
+func TestSoakGeneratedConfigsGiveEqualValues(t *testing.T) {
 	eachPeer(t, func(t *testing.T, p peer) {
 		dirs := portDirs(t, p.root)
 		// References go one way, so that no variable is recursive.

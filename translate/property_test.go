@@ -38,7 +38,7 @@ func TestEveryDirectoryGetsWhatTheModelSays(t *testing.T) {
 }
 
 // The directories here are those that could fool a guard.
-func TestGroupingKeepsTheOrderOfEffect(t *testing.T) {
+func TestSoakGroupingKeepsTheOrderOfEffect(t *testing.T) {
 	t.Parallel()
 	bmake, root := kit.BSDMake(t), kit.Dir(t)
 	dirs := portDirs(t, root)[2:5]

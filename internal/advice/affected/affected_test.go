@@ -50,7 +50,7 @@ var tricks = []string{
 	"\n.if ${.CURDIR:M*/a}\nK=a\n.endif\n", "\n.for p in a d\n*/${p} {B+=${p}}\n.endfor\n", "V=DIR\nC=${.CUR${V}:T}\n",
 }
 
-func TestAgreesWithBruteForce(t *testing.T) {
+func TestSoakAgreesWithBruteForce(t *testing.T) {
 	t.Parallel()
 	bmake, root := kit.BSDMake(t), newTree(t)
 	rapid.Check(t, func(t *rapid.T) {

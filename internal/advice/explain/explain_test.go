@@ -12,7 +12,7 @@ import (
 	"buildflagsd/translate"
 )
 
-func TestValuesAgreeWithTheModelAndEveryLineIsAccountedFor(t *testing.T) {
+func TestSoakValuesAgreeWithTheModelAndEveryLineIsAccountedFor(t *testing.T) {
 	kit.BSDMake(t)
 	root := kit.Dir(t)
 	rapid.Check(t, func(t *rapid.T) {

@@ -165,45 +165,50 @@ var upgrades = []struct {
 }
 
 func TestPresetsFollowUpgrades(t *testing.T) {
+	eachHost(t, func(h *host) { h.followUpgrades("daemon") })
+}
+
+func TestSoakPresetsFollowUpgradesWithoutADaemon(t *testing.T) {
 	t.Parallel()
-	for _, how := range []string{"daemon", "stopped", "once", "once with mtime"} {
-		t.Run(how, func(t *testing.T) {
-			eachHost(t, func(h *host) {
-				if h.preamble = withoutMtime; strings.HasSuffix(how, "mtime") {
-					h.preamble = ""
-					h.useMtime()
-				}
-				h.putMakeConf("", "")
-				h.configure("presets = true")
-				isBack := func() bool { return strings.Contains(h.taken(), "CC=cc") }
-				refresh := map[string]func(){
-					"daemon":  func() {},
-					"stopped": func() { d := h.startDaemon(); d.log.Await(h, "presets published"); d.end(syscall.SIGTERM) },
-				}[how]
-				if refresh == nil {
-					refresh = func() { kit.Equal(h.T, "exit code", kit.Run(h.command("-once")).Code, 0) }
-				} else if how == "daemon" {
-					h.startDaemon()
-				}
-				refresh()
-				kit.Eventually(h, "the presets", isBack)
-				before := h.truth()
-				for _, upgrade := range upgrades {
-					upgrade.apply(h)
-					truth := h.truth()
-					kit.Equal(h.T, upgrade.name+" changes something", truth != before, true)
-					if before = truth; how == "daemon" { // Its lease allows the time to notice.
-						kit.Eventually(h, "the truth after "+upgrade.name, func() bool { return h.sees() == truth })
-					}
-					kit.Equal(h.T, upgrade.name, h.sees(), truth)
-					refresh()
-					kit.Eventually(h, "presets after "+upgrade.name, isBack)
-					kit.Equal(h.T, upgrade.name+", with new presets", h.sees(), truth)
-				}
-				kit.Contains(h, before.Stdout, "IGNORE=pkg")
-			})
-		})
+	for _, how := range []string{"stopped", "once", "once with mtime"} {
+		t.Run(how, func(t *testing.T) { eachHost(t, func(h *host) { h.followUpgrades(how) }) })
 	}
+}
+
+// followUpgrades applies each upgrade in turn, and compares a port with and without presets.
+func (h *host) followUpgrades(how string) {
+	if h.preamble = withoutMtime; strings.HasSuffix(how, "mtime") {
+		h.preamble = ""
+		h.useMtime()
+	}
+	h.putMakeConf("", "")
+	h.configure("presets = true")
+	isBack := func() bool { return strings.Contains(h.taken(), "CC=cc") }
+	refresh := map[string]func(){
+		"daemon":  func() {},
+		"stopped": func() { d := h.startDaemon(); d.log.Await(h, "presets published"); d.end(syscall.SIGTERM) },
+	}[how]
+	if refresh == nil {
+		refresh = func() { kit.Equal(h.T, "exit code", kit.Run(h.command("-once")).Code, 0) }
+	} else if how == "daemon" {
+		h.startDaemon()
+	}
+	refresh()
+	kit.Eventually(h, "the presets", isBack)
+	before := h.truth()
+	for _, upgrade := range upgrades {
+		upgrade.apply(h)
+		truth := h.truth()
+		kit.Equal(h.T, upgrade.name+" changes something", truth != before, true)
+		if before = truth; how == "daemon" { // Its lease allows the time to notice.
+			kit.Eventually(h, "the truth after "+upgrade.name, func() bool { return h.sees() == truth })
+		}
+		kit.Equal(h.T, upgrade.name, h.sees(), truth)
+		refresh()
+		kit.Eventually(h, "presets after "+upgrade.name, isBack)
+		kit.Equal(h.T, upgrade.name+", with new presets", h.sees(), truth)
+	}
+	kit.Contains(h, before.Stdout, "IGNORE=pkg")
 }
 
 func TestKernelAndWorldThatDisagreeStayAnError(t *testing.T) {
