@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -150,9 +151,11 @@ func TestMtimeNeedsNoProcess(t *testing.T) {
 	s.startDaemon()
 	state := kit.Read(s.cache + ".state")
 	s.edit("A=2\n")
+	// The daemon withholds its word from a young source, and from one that changed during a refresh.
+	withheld := regexp.MustCompile(`(\.if|&&) 0\b`)
 	kit.Eventually(t, "the daemon to vouch for the new time", func() bool {
 		now := kit.Read(s.cache + ".state")
-		return now != "" && now != state && !strings.Contains(now, "&& 0")
+		return now != "" && now != state && !withheld.MatchString(now)
 	})
 	kit.Equal(t, "after an edit", s.processes("recurse"), 0)
 }
