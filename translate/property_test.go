@@ -20,7 +20,7 @@ func portDirs(t *testing.T, root string) []string {
 	return dirs
 }
 
-func TestEveryDirectoryGetsWhatTheModelSays(t *testing.T) {
+func TestSoakEveryDirectoryGetsWhatTheModelSays(t *testing.T) {
 	t.Parallel()
 	bmake, root := kit.BSDMake(t), kit.Dir(t)
 	dirs := portDirs(t, root)

@@ -60,7 +60,7 @@ func translated(t kit.Failer, conf []byte) string {
 	return string(text)
 }
 
-func TestEveryValueSurvives(t *testing.T) {
+func TestSoakEveryValueSurvives(t *testing.T) {
 	bmake, root := kit.BSDMake(t), kit.Dir(t)
 	const pkgsrc = "K=yes\nPKGPATH=${.CURDIR:H:T}/${.CURDIR:T}\n"
 	rapid.Check(t, func(t *rapid.T) {

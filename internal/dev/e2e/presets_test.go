@@ -243,7 +243,7 @@ func TestPresetsDoNotLeak(t *testing.T) {
 	})
 }
 
-func TestNothingSeesPresetsBeforeTheFrameworkWould(t *testing.T) {
+func TestSoakNothingSeesPresetsBeforeTheFrameworkWould(t *testing.T) {
 	t.Parallel()
 	for _, system := range []string{"with BSDPORTMK", "without"} {
 		t.Run(system, func(t *testing.T) {
