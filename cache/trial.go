@@ -59,12 +59,7 @@ func (c *Cache) tried(ctx context.Context, t *translation, old []byte) *translat
 func (tr trial) read(text []byte) verdict {
 	ctx, cancel := context.WithTimeout(tr.ctx, trialLimit)
 	defer cancel()
-	r, err := tr.bmake.Until(ctx).Rehearse(realmake.Script{Config: text, Loader: Loader(Paths{}), Spare: tr.spare})
-	if err != nil {
-		return verdict{}
-	}
-	defer r.Close()
-	_, stderr, err := r.Run(r.EmptyDir(), nil)
+	stderr, err := tr.bmake.Until(ctx).Try(realmake.Script{Config: text, Loader: Loader(Paths{}), Spare: tr.spare})
 	return verdict{accepted: err == nil, rejected: err != nil && ctx.Err() == nil && len(realmake.Complaints(stderr)) > 0, stderr: stderr}
 }
 

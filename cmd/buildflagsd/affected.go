@@ -119,9 +119,9 @@ func printChanges(changes []affected.Change, tree string, showDifferences bool) 
 	for _, change := range changes {
 		fmt.Println(change.Origin)
 		if !source.StatOf(ports.Dir(tree, change.Origin)).Exists() {
-			fmt.Fprintf(os.Stderr, "buildflagsd: %s is not in %s\n", change.Origin, tree)
+			notice(fmt.Sprintf("%s is not in %s", change.Origin, tree))
 		} else if change.Doubt != nil {
-			fmt.Fprintf(os.Stderr, "buildflagsd: %s is listed to be safe: %v\n", change.Origin, change.Doubt)
+			notice(fmt.Sprintf("%s is listed to be safe: %v", change.Origin, change.Doubt))
 		}
 		if showDifferences {
 			for _, d := range change.Differences {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"slices"
 
 	"buildflagsd/cache"
@@ -91,7 +90,7 @@ func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 		var err error
 		c.source = path
 		if c.files, err = source.InForce(user, path); err == nil && len(c.files) == 0 {
-			fmt.Fprintf(os.Stderr, "buildflagsd: there is no %s, so it gives no settings\n", path)
+			notice(fmt.Sprintf("there is no %s, so it gives no settings", path))
 		}
 		configs, failures = append(configs, c), errors.Join(failures, err)
 	}

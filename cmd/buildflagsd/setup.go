@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/adopt"
@@ -89,7 +88,7 @@ func runSetup(in *invocation) error {
 		return err
 	}
 	if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
-		fmt.Fprintf(os.Stderr, "buildflagsd: the ports in %s evaluate several times faster with the line \"presets = true\" in %s\n", tree, cmp.Or(in.config, settings.DefaultFile()))
+		notice(fmt.Sprintf("the ports in %s evaluate several times faster with the line \"presets = true\" in %s", tree, cmp.Or(in.config, settings.DefaultFile())))
 	}
 	return refreshPresets(s)
 }
@@ -110,11 +109,7 @@ func tryBeforeSetup(files []source.File, makeConf string, loader []byte) error {
 		return nil // Then there is no make to break.
 	}
 	read := func(nodes []translate.Node) error {
-		r, err := bmake.CleanEnvironment().System().Rehearse(realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: loader, MakeConf: makeConf})
-		if err == nil {
-			defer r.Close()
-			_, _, err = r.Run(r.EmptyDir(), nil)
-		}
+		_, err := bmake.CleanEnvironment().System().Try(realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: loader, MakeConf: makeConf})
 		return err
 	}
 	nodes, _ := source.Parse(files) // They have been checked.

@@ -32,13 +32,13 @@ var inert = []string{
 
 var (
 	// The framework puts these names together, so its text does not have them.
-	choosesForPorts = lazy.Regexp(`^(OPTIONS_(UN)?SET(_FORCE)?|DEFAULT_VERSIONS|WITH(OUT)?_\w+_PORTS)$`)
+	choosesForPorts = lazy.Regexp(`^(DEFAULT_VERSIONS|WITH(OUT)?_\w+_PORTS)$`)
 	// So does the base system with these.
 	systemKnob = lazy.Regexp(`^(WITH|WITHOUT|MK|NO)_`)
 )
 
 func isChoice(name string) bool {
-	return choosesForPorts().MatchString(name) || ports.OptionsOwner(name) != ""
+	return choosesForPorts().MatchString(name) || ports.IsOptionList(name)
 }
 
 // effects knows who may read a variable.

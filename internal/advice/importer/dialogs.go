@@ -142,7 +142,7 @@ func (dl *dialog) useAll() { dl.needed = slices.Sorted(maps.Keys(dl.choices)) }
 
 // findPort reports whether the dialog is still worth a line.
 func (d DialogImport) findPort(dl *dialog, moves map[string]ports.Move) bool {
-	dl.origin = strings.Replace(dl.name, "_", "/", 1)
+	dl.origin = ports.OriginOf(dl.name)
 	if ports.IsPort(d.Tree.Dir, dl.origin) {
 		return true
 	} else if _, moved := moves[dl.origin]; moved {

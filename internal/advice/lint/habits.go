@@ -7,6 +7,7 @@ import (
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/translate"
 )
 
@@ -119,7 +120,7 @@ func (c *checker) checkValueEnd(a *translate.Assign) {
 	if strings.ContainsAny(value, `"'\`+"`") || holdsAnything().MatchString(a.Name) && !strings.HasSuffix(value, ";") {
 		return
 	}
-	if isOptionList(a.Name) && strings.Contains(strings.TrimSuffix(value, ","), ",") {
+	if ports.IsOptionList(a.Name) && strings.Contains(strings.TrimSuffix(value, ","), ",") {
 		c.warn(a.Pos, "shell-habit", "a comma parts no words, and stays in the value of "+a.Name,
 			"write "+a.Name+a.Operator+" "+strings.Join(strings.Fields(strings.ReplaceAll(a.Value, ",", " ")), " "))
 		return

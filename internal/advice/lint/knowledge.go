@@ -112,3 +112,10 @@ func (c *checker) textOf(origin string) portText {
 	}
 	return p
 }
+
+// anyNames reports whether the Makefile of any of the ports has the name as a word.
+func (c *checker) anyNames(origins []string, name string) bool {
+	return slices.ContainsFunc(origins, func(origin string) bool { return c.textOf(origin).names(name) })
+}
+
+func (p portText) names(name string) bool { return slices.Contains(ports.Words(p.text), name) }

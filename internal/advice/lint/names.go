@@ -28,7 +28,7 @@ func (c *checker) checkAgainstTree() {
 			if c.checkOptionsOwner(s) {
 				c.checkOptionWords(s)
 			}
-		case isOptionList(s.Name):
+		case ports.IsOptionList(s.Name):
 			c.checkOptionWords(s)
 		case listOfPorts().MatchString(s.Name) && c.words().framework.Used[s.Name]:
 			c.checkOrigins(s)
@@ -67,8 +67,7 @@ func (c *checker) checkName(s statement) {
 	if nearest == "" || distance > slips || isOtherWord || withoutDigits(nearest) == withoutDigits(s.Name) {
 		return
 	}
-	usesIt := func(origin string) bool { return slices.Contains(ports.Words(c.textOf(origin).text), s.Name) }
-	if !slices.ContainsFunc(c.portsIn(s.within), usesIt) {
+	if !c.anyNames(c.portsIn(s.within), s.Name) {
 		c.warn(s.Pos, "unknown-name", "the ports framework does not know "+s.Name, "write "+eitherList(s.Name, nearest))
 	}
 }

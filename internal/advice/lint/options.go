@@ -6,16 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/ports"
 )
-
-var sharedOptionList = lazy.Regexp(`^OPTIONS_(UN)?SET(_FORCE)?$`)
-
-func isOptionList(name string) bool {
-	return sharedOptionList().MatchString(name) || ports.OptionsOwner(name) != ""
-}
 
 // subjects returns the few ports that a statement is about, or nil if it is about many.
 func (c *checker) subjects(s statement) []string {
@@ -82,7 +75,7 @@ func (c *checker) checkOldKnob(s statement) bool {
 	subjects := c.namedPorts(s.within)
 	hasOption := func(origin string) bool {
 		port := c.textOf(origin)
-		return slices.Contains(port.options, option) && !slices.Contains(ports.Words(port.text), s.Name)
+		return slices.Contains(port.options, option) && !port.names(s.Name)
 	}
 	switch {
 	case option != "" && (slices.ContainsFunc(subjects, hasOption) || subjects == nil && c.words().usualOptions[option] && c.reachesOnlyPorts(s.within)):

@@ -25,13 +25,14 @@ func (c *checker) ownerOf(variable string) string {
 
 // checkOptionsOwner reports whether the variable belongs to a port.
 func (c *checker) checkOptionsOwner(s statement) bool {
+	owner := ports.OptionsOwner(s.Name)
+	written := ports.OriginOf(owner)
 	if c.ownerOf(s.Name) != "" {
 		return true
-	} else if c.isOverlaid(strings.Replace(ports.OptionsOwner(s.Name), "_", "/", 1)) {
+	} else if c.isOverlaid(written) {
 		return false
 	}
-	t, owner := c.treeAt(c.Tree), ports.OptionsOwner(s.Name)
-	written := strings.Replace(owner, "_", "/", 1)
+	t := c.treeAt(c.Tree)
 	nearest := t.nearest(written)
 	isMeantForAPort := strings.Contains(written, "/") && t.categories[path.Dir(written)] || path.Base(nearest) == path.Base(written) && strings.Contains(nearest, "/") ||
 		spelling.Distance(written, nearest) <= 2 && strings.Contains(written, "/")

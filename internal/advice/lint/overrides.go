@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/translate"
 )
 
@@ -39,7 +40,7 @@ func (c *checker) checkOverrides() {
 }
 
 // isAdditive reports whether a list gathers independent wishes, so that nobody means to drop the earlier ones.
-func isAdditive(name string) bool { return isOptionList(name) || name == "DEFAULT_VERSIONS" }
+func isAdditive(name string) bool { return ports.IsOptionList(name) || name == "DEFAULT_VERSIONS" }
 
 func (c *checker) checkOverride(earlier, later statement) bool {
 	lost := lostWords(earlier, later)

@@ -87,7 +87,7 @@ func (c *checker) checkWithPorts(s statement, subjects []string, answers map[str
 	for _, origin := range subjects {
 		options = append(options, answers[origin].options...)
 	}
-	if isOptionList(s.Name) {
+	if ports.IsOptionList(s.Name) {
 		for _, word := range plainWords(s.Value) {
 			// DOCS for a whole family of ports is a policy, whoever has it today.
 			isPolicy := ports.OptionsOwner(s.Name) == "" && c.words().usualOptions[word] && c.admits(s.within, c.portsRoot()+"/"+subjects[0]+"-new")
@@ -97,8 +97,7 @@ func (c *checker) checkWithPorts(s statement, subjects []string, answers map[str
 		}
 		return
 	}
-	readsKnob := func(origin string) bool { return slices.Contains(ports.Words(c.textOf(origin).text), s.Name) }
-	if option, list := c.optionKnob(s); slices.Contains(options, option) && !slices.ContainsFunc(subjects, readsKnob) {
+	if option, list := c.optionKnob(s); slices.Contains(options, option) && !c.anyNames(subjects, s.Name) {
 		c.warnOfKnob(s, option, list)
 		return
 	}

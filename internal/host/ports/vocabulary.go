@@ -79,3 +79,13 @@ func OptionsOwner(variable string) string {
 
 // OptionsName returns what a port's own variables begin with, unless its Makefile says otherwise.
 func OptionsName(origin string) string { return strings.Replace(origin, "/", "_", 1) }
+
+// OriginOf is the reverse of OptionsName.
+func OriginOf(optionsName string) string { return strings.Replace(optionsName, "_", "/", 1) }
+
+var sharedOptionList = lazy.Regexp(`^OPTIONS_(UN)?SET(_FORCE)?$`)
+
+// IsOptionList reports whether a variable switches options, of all ports or of one.
+func IsOptionList(variable string) bool {
+	return sharedOptionList().MatchString(variable) || OptionsOwner(variable) != ""
+}

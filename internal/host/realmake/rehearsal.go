@@ -63,6 +63,17 @@ func (m Make) Rehearse(script Script) (*Rehearsal, error) {
 	return r, nil
 }
 
+// Try has make read a script once, in an empty directory.
+func (m Make) Try(script Script) (stderr string, err error) {
+	r, err := m.Rehearse(script)
+	if err != nil {
+		return "", err
+	}
+	defer r.Close()
+	_, stderr, err = r.Run(r.EmptyDir(), nil)
+	return stderr, err
+}
+
 // Close removes the rehearsal's files.
 func (r *Rehearsal) Close() { os.RemoveAll(r.dir) }
 
