@@ -82,7 +82,7 @@ func (f optionFinder) whoListed(option, variable string) (cause string, line *Li
 		_, value, _ := strings.Cut(text, "=")
 		return slices.Contains(strings.Fields(maketext.WithLoopWords(value)), option)
 	}
-	assignments := slices.DeleteFunc(slices.Clone(f.log), func(a realmake.Assignment) bool { return a.Name != variable })
+	assignments := assignmentsTo(variable, f.log)
 	a, found := lastOf(assignments, func(a realmake.Assignment) bool { return names(a.Text) })
 	switch {
 	case !found:

@@ -41,26 +41,33 @@ func (r runner) askPort(report *Report, tree string, withOptions bool) error {
 	return err
 }
 
+// addPortValues asks for all variables in one make, since that can take a port seconds.
 func addPortValues(variables []Variable, port portmake.Port, log []realmake.Assignment) error {
+	if len(variables) == 0 {
+		return nil
+	}
+	var expressions []string
+	for _, v := range variables {
+		name := maketext.Literal(v.Name)
+		expressions = append(expressions, "${"+name+":Ddefined}", "${"+name+"}", "${:U}")
+		// The framework has many lines that change nothing, so each value on the way is expanded too.
+		for _, a := range assignmentsTo(v.Name, log) {
+			expressions = append(expressions, "${:U}"+*cmp.Or(a.Value, new("(undefined)")))
+		}
+	}
+	values, err := port.Expand(expressions...)
+	if err != nil {
+		return err
+	}
 	later := portmake.Between(log, portmake.MakeConfEnd, "")
 	for i := range variables {
 		v := &variables[i]
-		isOther := func(a realmake.Assignment) bool { return a.Name != v.Name }
-		all, steps := slices.DeleteFunc(slices.Clone(log), isOther), slices.DeleteFunc(slices.Clone(later), isOther)
-		// The framework has many lines that change nothing, so each value on the way is expanded too.
-		name := maketext.Literal(v.Name)
-		expressions := []string{"${" + name + ":Ddefined}", "${" + name + "}", "${:U}"}
-		for _, a := range all {
-			expressions = append(expressions, "${:U}"+*cmp.Or(a.Value, new("(undefined)")))
+		all, steps := assignmentsTo(v.Name, log), assignmentsTo(v.Name, later)
+		own := values[:3+len(all)]
+		if values = values[len(own):]; own[0] != "" {
+			v.PortValue = new(strings.TrimSpace(own[1]))
 		}
-		values, err := port.Expand(expressions...)
-		if err != nil {
-			return err
-		}
-		if values[0] != "" {
-			v.PortValue = new(strings.TrimSpace(values[1]))
-		}
-		onTheWay := values[len(values)-len(steps)-1:]
+		onTheWay := own[len(own)-len(steps)-1:]
 		for j, a := range steps {
 			changes := !slices.Equal(strings.Fields(onTheWay[j]), strings.Fields(onTheWay[j+1])) || len(all) == 1
 			if changes && v.DiffersInPort() {
@@ -69,6 +76,10 @@ func addPortValues(variables []Variable, port portmake.Port, log []realmake.Assi
 		}
 	}
 	return nil
+}
+
+func assignmentsTo(name string, log []realmake.Assignment) []realmake.Assignment {
+	return slices.DeleteFunc(slices.Clone(log), func(a realmake.Assignment) bool { return a.Name != name })
 }
 
 // addPortStep passes over a line that is listed already, as one at the end of sys.mk is.
