@@ -54,40 +54,43 @@ func TestCheckFindsEachMistakeAndNothingElse(t *testing.T) {
 }
 
 func TestPlainCheckRunsNothing(t *testing.T) {
-	h := smallHost(t)
-	h.env["BMAKE"] = h.put("/opt/make", "#!/bin/sh\ntouch "+h.root+"/ran\n")
-	kit.Equal(t, "findings", len(h.findings("*/lang/python39 {OPTIONS_SET+= LTOO}\n")), 1)
-	kit.Equal(t, "make ran", kit.Exists(h.root+"/ran"), false)
+	eachHost(t, func(h *host) {
+		h.env["BMAKE"] = h.put("/usr/opt/make", "#!/bin/sh\ntouch "+h.root+"/ran\n")
+		kit.Equal(h.T, "findings", len(h.findings("*/lang/python39 {OPTIONS_SET+= LTOO}\n")), 1)
+		kit.Equal(h.T, "make ran", kit.Exists(h.root+"/ran"), false)
+	})
 }
 
 func TestCheckSaysWhatItCouldNotAsk(t *testing.T) {
-	h := smallHost(t)
-	h.put("/usr/ports/devel/libffi/Makefile", ".error broken\n")
-	h.edit("*/devel/libffi {OPTIONS_SET+= X11}\n")
-	result := kit.Run(h.command("check", "-make", "-strict"))
-	kit.Equal(t, "exit code", result.Code, 0)
-	kit.Contains(t, result.Stderr, "devel/libffi was not checked", "broken")
-	kit.Contains(t, kit.Run(h.command("check", "-make", "-tree", h.root+"/none")).Stderr, "no port was asked")
+	eachHost(t, func(h *host) {
+		h.put("/usr/ports/devel/libffi/Makefile", ".error broken\n")
+		h.edit("*/devel/libffi {OPTIONS_SET+= X11}\n")
+		result := kit.Run(h.command("check", "-make", "-strict"))
+		kit.Equal(h.T, "exit code", result.Code, 0)
+		kit.Contains(h.T, result.Stderr, "devel/libffi was not checked", "broken")
+		kit.Contains(h.T, kit.Run(h.command("check", "-make", "-tree", h.root+"/none")).Stderr, "no port was asked")
+	})
 }
 
 func TestASourceIsJudgedForWhereItGoes(t *testing.T) {
-	h := smallHost(t)
-	own := kit.Write(t, h.root+"/builder.conf", "WRKDIRPREFIX=/wrk\nN!= echo 1\n.if ${OSVERSION} > 1400000\n.endif\n/usr/ports/* {A}\n")
-	for output, want := range map[string]string{
-		"poudriere.d/make.conf":      "",
-		"synth/LiveSystem-make.conf": "5 never-matches add | /xports/*\n",
-	} {
-		h.configure(fmt.Sprintf("[[output]]\nfile = %q\nsource = %q", output, own))
-		for _, args := range [][]string{nil, {"-make"}, {own}} {
-			got := ""
-			for _, f := range h.findings("", args...) {
-				got += fmt.Sprintln(f.Line, f.Code, f.Fix)
+	eachHost(t, func(h *host) {
+		own := kit.Write(h.T, h.root+"/builder.conf", "WRKDIRPREFIX=/wrk\nN!= echo 1\n.if ${OSVERSION} > 1400000\n.endif\n/usr/ports/* {A}\n")
+		for output, want := range map[string]string{
+			"poudriere.d/make.conf":      "",
+			"synth/LiveSystem-make.conf": "5 never-matches add | /xports/*\n",
+		} {
+			h.configure(fmt.Sprintf("[[output]]\nfile = %q\nsource = %q", output, own))
+			for _, args := range [][]string{nil, {"-make"}, {own}} {
+				got := ""
+				for _, f := range h.findings("", args...) {
+					got += fmt.Sprintln(f.Line, f.Code, f.Fix)
+				}
+				kit.Equal(h.T, fmt.Sprint(output, args), got, want)
 			}
-			kit.Equal(t, fmt.Sprint(output, args), got, want)
 		}
-	}
-	h.configure("")
-	kit.Equal(t, "findings for the host", len(h.findings("", own)), 3)
+		h.configure("")
+		kit.Equal(h.T, "findings for the host", len(h.findings("", own)), 3)
+	})
 }
 
 func TestADropInThatIsIgnoredForItsName(t *testing.T) {
@@ -101,9 +104,10 @@ func TestADropInThatIsIgnoredForItsName(t *testing.T) {
 }
 
 func TestCheckKnowsThePortsOfAnOverlay(t *testing.T) {
-	h := smallHost(t)
-	h.put("/overlay/devel/mine/Makefile", "")
-	const conf = "devel_mine_UNSET= DOCS\n*/devel/mine {BATCH}\n"
-	kit.Equal(t, "findings without it", len(h.findings(conf)), 2)
-	kit.Equal(t, "findings with it", len(h.findings("OVERLAYS+= "+h.top+"/overlay\n"+conf)), 0)
+	eachHost(t, func(h *host) {
+		h.put("/var/overlay/devel/mine/Makefile", "")
+		const conf = "devel_mine_UNSET= DOCS\n*/devel/mine {BATCH}\n"
+		kit.Equal(h.T, "findings without it", len(h.findings(conf)), 2)
+		kit.Equal(h.T, "findings with it", len(h.findings("OVERLAYS+= "+h.top+"/var/overlay\n"+conf)), 0)
+	})
 }

@@ -86,8 +86,14 @@ func (h *host) putMakeConf(before, after string) {
 	h.put("/etc/make.conf", before+h.preamble+".sinclude \""+h.root+"/buildflags.mk\"\n"+after)
 }
 
+// thrownAway matches where the stand-in host keeps a test's writes to itself.
+var thrownAway = regexp.MustCompile(`^/(usr|etc|var|run)/`)
+
 // put installs a file as a package does: by a rename, and with a time older than that of the file before it.
 func (h *host) put(path, text string) string {
+	if h.top == "" && !thrownAway.MatchString(path) {
+		h.Fatalf("%s would stay on the machine that runs the tests", path)
+	}
 	h.files++
 	staged := kit.Write(h, h.top+path+".new", text)
 	kit.Check(h, os.Chmod(staged, 0o755))

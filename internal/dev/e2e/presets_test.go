@@ -46,9 +46,9 @@ func (h *host) withPresets(more string) {
 
 func TestPresetsYieldToTheCaller(t *testing.T) {
 	eachHost(t, func(h *host) {
-		other := h.putCompiler("/opt/bin/cc", "99.0.0")
-		h.put("/opt/sysroot/usr/include/sys/param.h", "#define __FreeBSD_version 1500000\n")
-		h.put("/opt/local/sbin/pkg-static", "#!/bin/sh\nif [ $1 = -v ]; then echo 1.0; else echo '<'; fi\n")
+		other := h.putCompiler("/usr/opt/bin/cc", "99.0.0")
+		h.put("/usr/opt/sysroot/usr/include/sys/param.h", "#define __FreeBSD_version 1500000\n")
+		h.put("/usr/opt/local/sbin/pkg-static", "#!/bin/sh\nif [ $1 = -v ]; then echo 1.0; else echo '<'; fi\n")
 		h.edit("")
 		h.withPresets("")
 		kit.Equal(h.T, "presets", h.taken(), allPresets)
@@ -56,7 +56,7 @@ func TestPresetsYieldToTheCaller(t *testing.T) {
 		kit.Equal(h.T, "with presets", h.sees(), usual)
 		for _, setting := range []string{
 			"UNAME_r=14.1-RELEASE", "UNAME_r=13.2-RELEASE", "UNAME_p=i386", "UNAME_s=DragonFly", "ARCH=i386", "OSVERSION=1400001", "OSVERSION=1302001",
-			"CC=" + other, "PATH=" + filepath.Dir(other) + ":" + h.env["PATH"], "CROSS_SYSROOT=" + h.top + "/opt/sysroot", "LOCALBASE=" + h.top + "/opt/local",
+			"CC=" + other, "PATH=" + filepath.Dir(other) + ":" + h.env["PATH"], "CROSS_SYSROOT=" + h.top + "/usr/opt/sysroot", "LOCALBASE=" + h.top + "/usr/opt/local",
 		} {
 			kit.Equal(h.T, setting+" changes something", h.truth(setting) != usual, true)
 			kit.Equal(h.T, setting+" on the command line", h.sees(setting), h.truth(setting))
@@ -78,7 +78,7 @@ func TestPresetsYieldToTheCaller(t *testing.T) {
 
 func TestTheConfigsCompilersArePresetToo(t *testing.T) {
 	eachHost(t, func(h *host) {
-		other, script := h.putCompiler("/opt/bin/cc", "99.0.0"), h.put("/opt/bin/wrapper", "#!/bin/sh\nexec cc \"$@\"\n")
+		other, script := h.putCompiler("/usr/opt/bin/cc", "99.0.0"), h.put("/usr/opt/bin/wrapper", "#!/bin/sh\nexec cc \"$@\"\n")
 		h.edit("*/compiled {CC=" + other + "}\n*/plain {CC=" + script + "}\n")
 		h.configure("presets = true")
 		kit.Contains(h, kit.Run(h.command("-once")).Stderr, script+" is a wrapper")
@@ -95,7 +95,7 @@ func TestTheConfigsCompilersArePresetToo(t *testing.T) {
 
 func TestAPortMayChangePathAfterItsFirstLines(t *testing.T) {
 	eachHost(t, func(h *host) {
-		change := "PATH:=" + filepath.Dir(h.putCompiler("/opt/bin/cc", "99.0.0")) + ":${PATH}\n.export PATH\n"
+		change := "PATH:=" + filepath.Dir(h.putCompiler("/usr/opt/bin/cc", "99.0.0")) + ":${PATH}\n.export PATH\n"
 		h.withPresets("")
 		makefile := kit.Read(h.tree + "/" + compiled + "/Makefile")
 		afterOptions := func(lines string) {
@@ -127,13 +127,14 @@ func TestAWalkOfTheDependenciesExportsTheCompilersAnswers(t *testing.T) {
 }
 
 func TestALaterPortsdirIsKept(t *testing.T) {
-	h := smallHost(t)
-	h.put("/usr/share/mk/bsd.port.mk", "PORTSDIR?=${.CURDIR:H:H}\n.include \"${PORTSDIR}/Mk/bsd.port.mk\"\n")
-	kit.Link(t, h.tree, h.top+"/other")
-	h.putMakeConf("", "PORTSDIR?="+h.top+"/other\n")
-	h.configure("presets = true")
-	kit.Contains(t, kit.Run(h.command("-once")).Stderr, "move that line up")
-	kit.Equal(t, "PORTSDIR", h.value(compiled, "${PORTSDIR}"), h.top+"/other")
+	eachHost(t, func(h *host) {
+		h.put("/usr/share/mk/bsd.port.mk", "PORTSDIR?=${.CURDIR:H:H}\n.include \"${PORTSDIR}/Mk/bsd.port.mk\"\n")
+		kit.Link(h.T, h.tree, h.top+"/var/other")
+		h.putMakeConf("", "PORTSDIR?="+h.top+"/var/other\n")
+		h.configure("presets = true")
+		kit.Contains(h.T, kit.Run(h.command("-once")).Stderr, "move that line up")
+		kit.Equal(h.T, "PORTSDIR", h.value(compiled, "${PORTSDIR}"), h.top+"/var/other")
+	})
 }
 
 var upgrades = []struct {
@@ -143,7 +144,7 @@ var upgrades = []struct {
 	{"the world", func(h *host) { h.put("/usr/include/sys/param.h", "#define __FreeBSD_version 1401000\n") }},
 	{"the compiler", func(h *host) { h.putCompiler("/usr/bin/cc", "20.1.0") }},
 	{"a link to the compiler", func(h *host) {
-		next := h.putCompiler("/opt/cc21", "21.1.0")
+		next := h.putCompiler("/usr/opt/cc21", "21.1.0")
 		info, _ := os.Stat(h.top + "/usr/bin/cc")
 		kit.Check(h, os.Chtimes(next, info.ModTime(), info.ModTime()))
 		kit.Link(h, next, h.top+"/usr/bin/cc")
@@ -236,9 +237,9 @@ func TestPresetsDoNotLeak(t *testing.T) {
 			h.put(filepath.Join("/usr/ports", dir, "Makefile"), port)
 			kit.Equal(h.T, dir, h.value(dir, "${.BFD.presets}", "PORTSDIR="+h.tree), "")
 		}
-		h.put("/other/Mk/bsd.port.mk", "")
-		kit.Equal(h.T, "another framework", h.value(compiled, "${ARCH:Unothing}", "PORTSDIR="+h.top+"/other"), "nothing")
-		environment := kit.Output(h, h.portMake(compiled, "-f", h.put("/opt/env.mk", port+"environment:\n\t@env\n"), "environment"))
+		h.put("/var/other/Mk/bsd.port.mk", "")
+		kit.Equal(h.T, "another framework", h.value(compiled, "${ARCH:Unothing}", "PORTSDIR="+h.top+"/var/other"), "nothing")
+		environment := kit.Output(h, h.portMake(compiled, "-f", h.put("/usr/opt/env.mk", port+"environment:\n\t@env\n"), "environment"))
 		kit.Equal(h.T, "the environment", regexp.MustCompile(`_CCVERSION|CC_OUTPUT|presets`).FindString(environment), "")
 	})
 }
@@ -287,33 +288,35 @@ func TestABadProbeGivesNoPresetAndDelaysNoEdit(t *testing.T) {
 		"no space":  {`[ $1 = --version ] && echo 1.0 || { echo error: disk full; exit 1; }`, "not over the standard"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			h := smallHost(t)
-			h.putBinary("/usr/bin/cc", c.script)
-			h.configure(fmt.Sprintf("presets = true\nprobe_limit = %q", map[bool]string{true: "3s", false: "30s"}[name == "hangs"]))
-			daemon := h.startDaemon()
-			daemon.log.Await(t, c.says)
-			kit.Equal(t, "presets", h.value("misc/plain", "${.BFD.presets}"), "kernel world pkg CXX=c++")
+			eachHost(t, func(h *host) {
+				h.putBinary("/usr/bin/cc", c.script)
+				h.configure(fmt.Sprintf("presets = true\nprobe_limit = %q", map[bool]string{true: "3s", false: "30s"}[name == "hangs"]))
+				daemon := h.startDaemon()
+				daemon.log.Await(h.T, c.says)
+				kit.Equal(h.T, "presets", h.value("misc/plain", "${.BFD.presets}"), "kernel world pkg CXX=c++")
+			})
 		})
 	}
 	t.Run("during a hang", func(t *testing.T) {
-		h := smallHost(t)
-		started := kit.Mkdir(t, h.root+"/tmp") + "/started"
-		h.putBinary("/usr/bin/cc", "id -u >"+started+"; env >>"+started+"; echo end >>"+started+"; sleep 600")
-		h.env["SECRET"] = "hush"
-		h.configure("presets = true\nprobe_limit = '1h'")
-		daemon := h.startDaemon()
-		kit.Eventually(t, "the probe", func() bool { return strings.HasSuffix(kit.Read(started), "end\n") })
-		h.edit("A=edited\n")
-		h.awaitCache("A=edited")
-		kit.Equal(t, "root, or our environment", regexp.MustCompile(`^0\n|hush`).FindString(kit.Read(started)), "")
-		kit.Equal(t, "exit code", daemon.end(syscall.SIGTERM), 0)
+		eachHost(t, func(h *host) {
+			started := kit.Mkdir(h.T, h.root+"/tmp") + "/started"
+			h.putBinary("/usr/bin/cc", "id -u >"+started+"; env >>"+started+"; echo end >>"+started+"; sleep 600")
+			h.env["SECRET"] = "hush"
+			h.configure("presets = true\nprobe_limit = '1h'")
+			daemon := h.startDaemon()
+			kit.Eventually(h.T, "the probe", func() bool { return strings.HasSuffix(kit.Read(started), "end\n") })
+			h.edit("A=edited\n")
+			h.awaitCache("A=edited")
+			kit.Equal(h.T, "root, or our environment", regexp.MustCompile(`^0\n|hush`).FindString(kit.Read(started)), "")
+			kit.Equal(h.T, "exit code", daemon.end(syscall.SIGTERM), 0)
+		})
 	})
 }
 
 func TestWithTheDaemonAPortStartsNoProbe(t *testing.T) {
 	eachHost(t, func(h *host) {
 		log := h.root + "/commands"
-		shell := h.put("/opt/sh", "#!/bin/sh\necho >>"+log+"\nexec /bin/sh \"$@\"\n")
+		shell := h.put("/usr/opt/sh", "#!/bin/sh\necho >>"+log+"\nexec /bin/sh \"$@\"\n")
 		h.putMakeConf(".if defined(COUNT)\n.SHELL: name=sh path="+shell+"\n.endif\n", "")
 		h.age(time.Minute, h.source)
 		h.configure("presets = true")
@@ -340,13 +343,14 @@ func TestWithTheDaemonAPortStartsNoProbe(t *testing.T) {
 }
 
 func TestAReleasedLoaderGoesWithoutPresets(t *testing.T) {
-	h := smallHost(t)
-	h.withPresets("")
-	want := h.sees()
-	kit.Link(t, program, h.root+"/buildflagsd")
-	kit.Write(t, h.root+"/buildflags.mk", h.released("buildflags.mk"))
-	kit.Equal(t, "the port", h.sees(), want)
-	kit.Contains(t, kit.Output(t, h.command("status")), "buildflags.mk is from a release without them")
+	eachHost(t, func(h *host) {
+		h.withPresets("")
+		want := h.sees()
+		kit.Link(h.T, program, h.root+"/buildflagsd")
+		kit.Write(h.T, h.root+"/buildflags.mk", h.released("buildflags.mk"))
+		kit.Equal(h.T, "the port", h.sees(), want)
+		kit.Contains(h.T, kit.Output(h.T, h.command("status")), "buildflags.mk is from a release without them")
+	})
 }
 
 // variables returns all that a port has at the end, but for the presets' own names and make's bookkeeping.
