@@ -5,10 +5,11 @@ PREFIX?=	/usr/local
 GO?=		go
 BUILDDIR?=	build
 DISTDIR?=	dist
+TARGET?=	freebsd/amd64
 
 SCRIPT_ENV=	GO="$(GO)" VERSION="$(VERSION)" PREFIX="$(PREFIX)"
 INSTALL_ENV=	PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" SYSTEM="$(SYSTEM)"
-TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" PORTS_TREE="$(PORTS_TREE)"
+TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" PORTS_TREE="$(PORTS_TREE)" SHARE_MK="$(SHARE_MK)"
 
 all:
 	$(SCRIPT_ENV) sh scripts/build.sh "$(BUILDDIR)/buildflagsd"
@@ -28,7 +29,7 @@ distcheck:
 	$(SCRIPT_ENV) sh scripts/distcheck.sh
 
 # TESTFLAGS goes to go test. BMAKE names another BSD make to test with, DMAKE a dmake,
-# and PORTS_TREE a real ports tree for the live tests.
+# PORTS_TREE a real ports tree for the live tests, and SHARE_MK a release's share/mk for those.
 test:
 	$(TEST_ENV) sh scripts/test.sh -skip '^TestSoak' $(TESTFLAGS)
 
@@ -36,15 +37,19 @@ test:
 soak:
 	$(TEST_ENV) sh scripts/test.sh -run '^TestSoak' $(TESTFLAGS)
 
+# The tests as a folder for a machine with no Go.
+testpack:
+	$(SCRIPT_ENV) sh scripts/testpack.sh "$(BUILDDIR)/testpack" "$(TARGET)"
+
 lint:
 	$(SCRIPT_ENV) sh scripts/lint.sh
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" \
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" SHARE_MK="$(SHARE_MK)" \
 		$(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:
 	rm -rf build dist
 
-.PHONY: all install uninstall dist distcheck test soak lint bench clean
+.PHONY: all install uninstall dist distcheck test soak testpack lint bench clean

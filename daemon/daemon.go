@@ -15,6 +15,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/host/program"
 )
 
 // Settings are what SIGHUP can change.
@@ -59,6 +60,7 @@ type daemon struct {
 	journal journal
 	manager manager
 	seen    glance // From before the last look.
+	program string
 }
 
 // Run works until ctx ends or SIGTERM or SIGINT arrives, and then returns nil.
@@ -79,7 +81,7 @@ func run(ctx context.Context, config Config, glanceEvery time.Duration) error {
 		}
 		defer pidFile.Remove()
 	}
-	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}, manager: newManager()}
+	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}, manager: newManager(), program: program.Identity()}
 	if d.Poll <= 0 || d.Lease <= 0 {
 		return errors.New("the poll and lease times must be positive")
 	}
@@ -135,6 +137,7 @@ func (d *daemon) look(ctx context.Context) time.Duration {
 	// Watching comes first, so that no change falls between the read and the watch.
 	watchErr := d.watcher.watch(d.Cache)
 	d.seen = glanceAt(d.Cache)
+	program.Note(d.Cache.Path, d.program)
 	report := d.cache.Refresh(ctx)
 	if ctx.Err() == nil {
 		d.journal.record(report, watchErr)

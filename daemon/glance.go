@@ -29,8 +29,8 @@ func glanceAt(config cache.Config) glance {
 	return g
 }
 
-// isOutdated is differs, for files that may be on NFS. That answers stat from
-// a cache, for up to a minute, but asks the server when a file is opened.
+// isOutdated opens each file first. NFS answers stat from a cache, for up to
+// a minute, but asks the server when a file is opened.
 func (g glance) isOutdated() bool {
 	for _, was := range g {
 		if info, err := os.Stat(was.Path); err == nil && (info.Mode().IsRegular() || info.IsDir()) {
@@ -39,9 +39,5 @@ func (g glance) isOutdated() bool {
 			}
 		}
 	}
-	return g.differs()
-}
-
-func (g glance) differs() bool {
 	return slices.ContainsFunc(g, func(was source.Stat) bool { return source.StatOf(was.Path) != was })
 }

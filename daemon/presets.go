@@ -15,10 +15,13 @@ import (
 const (
 	// presetsGlance can be long: most changes send an event, and make itself sees links and new files.
 	presetsGlance = 2 * time.Second
-	// presetsRest lets an upgrade replace its next file before we probe.
-	presetsRest = 100 * time.Millisecond
-	// presetsRetry is for a failure that no file explains, such as a time-out on a busy machine.
-	presetsRetry = 5 * time.Minute
+	// firstPause lets an upgrade replace its next file before we probe. The pause grows by half
+	// with each probe, until some presets have lasted for settledAfter.
+	firstPause   = 100 * time.Millisecond
+	settledAfter = time.Minute
+	// retryFactor lengthens the pause after a failure that no file explains, such as a time-out on a busy machine.
+	retryFactor  = 100
+	longestPause = 5 * time.Minute
 )
 
 // A presetKeeper works beside the main loop, so that no probe delays an edit.
@@ -27,6 +30,7 @@ type presetKeeper struct {
 	log     *slog.Logger
 	watcher *watcher
 	glances <-chan time.Time
+	pause   time.Duration // Before the next probe.
 }
 
 // keepPresets returns once any earlier presets are gone, since no lease may vouch for what nobody watched.
@@ -48,7 +52,7 @@ func (d *daemon) keepPresets(ctx context.Context) (stop func()) {
 }
 
 func keep(ctx context.Context, config presets.Config, log *slog.Logger) error {
-	store, err := presets.Open(ctx, config, presetsRetry) // A -once may be at work.
+	store, err := presets.Open(ctx, config, longestPause) // A -once may be at work.
 	if err != nil {
 		return err
 	}
@@ -60,45 +64,71 @@ func keep(ctx context.Context, config presets.Config, log *slog.Logger) error {
 	defer w.close()
 	ticker := time.NewTicker(presetsGlance)
 	defer ticker.Stop()
-	k := presetKeeper{store: store, log: log, watcher: w, glances: ticker.C}
+	k := presetKeeper{store: store, log: log, watcher: w, glances: ticker.C, pause: firstPause}
 	for ctx.Err() == nil {
 		k.round(ctx)
 	}
 	return nil
 }
 
-// round publishes presets, and withdraws them when they are out of date.
+// round publishes presets, withdraws them when they are out of date, and pauses.
 func (k *presetKeeper) round(ctx context.Context) {
-	compilers, config := k.store.Compilers(), source.StatOf(k.store.Cache)
+	compilers := k.store.Compilers()
 	publication, err := k.store.Refresh(ctx, true)
-	var retry <-chan time.Time
-	switch {
-	case ctx.Err() != nil:
+	if ctx.Err() != nil {
 		return
-	case err != nil:
+	} else if err != nil {
 		k.log.Warn("no presets", "error", err)
-		retry = time.After(10 * time.Second)
-	case publication.Retry:
-		retry = time.After(presetsRetry)
+		publication.Retry = true
 	}
 	k.report(publication)
+	published := time.Now()
+	reason := k.awaitChange(ctx, publication, compilers)
+	if ctx.Err() != nil {
+		return
+	}
+	presets.Withdraw(k.store.Cache)
+	if reason != lastFailed && time.Since(published) > settledAfter {
+		k.pause = firstPause
+	}
+	k.log.Info("probing again", "because", reason, "after", k.pause.Round(time.Millisecond))
+	select {
+	case <-ctx.Done():
+	case <-time.After(k.pause):
+	}
+	k.pause = min(k.pause*3/2, longestPause)
+}
+
+const lastFailed = "the last probe failed"
+
+// awaitChange returns why the publication is out of date.
+func (k *presetKeeper) awaitChange(ctx context.Context, publication presets.Publication, compilers []presets.Compiler) (reason string) {
+	var retry <-chan time.Time
+	if publication.Retry {
+		retry = time.After(retryFactor * k.pause)
+	}
 	k.watcher.follow(k.plan(publication.Inputs)) // The glances make up for any watch that fails.
-	for changed := false; !changed; {
+	var config source.Stat
+	for {
 		select {
 		case <-ctx.Done():
-			return
+			return ""
 		case <-retry:
-			changed = true
+			return lastFailed
 		case <-k.watcher.wake:
 		case <-k.glances:
 		}
-		if now := source.StatOf(config.Path); now != config {
-			config, changed = now, changed || !slices.Equal(compilers, k.store.Compilers())
+		for i := range publication.Inputs {
+			if input := &publication.Inputs[i]; input.HasChanged() {
+				return input.Path + " has changed"
+			}
 		}
-		changed = changed || glance(publication.Inputs).differs()
+		if now := source.StatOf(k.store.Cache); now != config {
+			if config = now; !slices.Equal(compilers, k.store.Compilers()) {
+				return "the config names other compilers"
+			}
+		}
 	}
-	presets.Withdraw(k.store.Cache)
-	time.Sleep(presetsRest)
 }
 
 func (k *presetKeeper) report(publication presets.Publication) {
@@ -110,7 +140,7 @@ func (k *presetKeeper) report(publication presets.Publication) {
 	}
 }
 
-func (k *presetKeeper) plan(inputs []source.Stat) plan {
+func (k *presetKeeper) plan(inputs []presets.Input) plan {
 	p := plan{files: map[string]bool{}}
 	for _, input := range inputs {
 		// Kqueue's descriptor would keep the tree from being unmounted.

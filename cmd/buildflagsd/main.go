@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/spelling"
 	"buildflagsd/translate"
 )
@@ -48,6 +49,9 @@ func main() { os.Exit(run(os.Args)) }
 
 func run(argv []string) int {
 	cmd, args := choose(argv)
+	if cmd.name != "" { // The daemon has its own way to end.
+		interrupt.Handle()
+	}
 	in := newInvocation(args)
 	err := cmd.run(in)
 	_, isUsage := errors.AsType[usageError](err)

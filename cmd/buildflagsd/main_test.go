@@ -6,13 +6,18 @@ import (
 	"os/exec"
 	"strconv"
 	"testing"
+	_ "unsafe" // For linkname.
 
 	"github.com/rogpeppe/go-internal/testscript"
 
 	kit "buildflagsd/internal/dev/testkit"
 )
 
+//go:linkname prefix buildflagsd/internal/service/settings.prefix
+var prefix string
+
 func TestMain(m *testing.M) {
+	prefix = "/nonexistent" // Or the program would read this machine's TOML file, and write the outputs that it names.
 	testscript.Main(m, map[string]func(){"buildflagsd": main, "buildflags.awk": main})
 }
 
@@ -21,6 +26,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("PORTSDIR", env.WorkDir+"/no-tree")
 			for _, variable := range []string{"__MAKE_CONF", "MAKECONF"} {
 				env.Setenv(variable, env.WorkDir+"/etc/make.conf")
 			}
@@ -33,7 +39,7 @@ func TestScripts(t *testing.T) {
 			if name != "bmake" {
 				return false, fmt.Errorf("unknown condition %s", name)
 			}
-			_, err := exec.LookPath("bmake")
+			_, err := exec.LookPath(kit.BSDMakeName())
 			return err == nil || os.Getenv("BMAKE") != "" || os.Getenv("REQUIRE_TOOLS") != "", nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits},

@@ -10,6 +10,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/presets"
 	"buildflagsd/internal/service/detach"
 	"buildflagsd/internal/service/settings"
@@ -36,6 +37,7 @@ func runWatch(in *invocation) error {
 	case *once && *background:
 		return usagef("-once does not go with %s", "-detach")
 	case *once:
+		interrupt.Handle()
 		return refreshOnce(s)
 	}
 

@@ -8,7 +8,8 @@ COMMENT=	Per-directory make settings, kept in an atomic cache
 LICENSE=	BSD2CLAUSE
 LICENSE_FILE=	${WRKSRC}/LICENSE
 
-USES=		go:1.26,modules
+USES=		go:1.26+,modules
+USE_RC_SUBR=	buildflagsd
 
 GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
 GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
@@ -19,8 +20,6 @@ post-install:
 	${STAGEDIR}${PREFIX}/sbin/buildflagsd mk -program ${PREFIX}/sbin/buildflagsd \
 		-source ${PREFIX}/etc/buildflags.conf -cache /var/db/buildflagsd/flags.mk \
 		> ${STAGEDIR}${DATADIR}/buildflags.mk
-	${SED} -e 's,/usr/local/,${PREFIX}/,' ${WRKSRC}/rc.d/buildflagsd > ${WRKDIR}/buildflagsd.rc
-	${INSTALL_SCRIPT} ${WRKDIR}/buildflagsd.rc ${STAGEDIR}${PREFIX}/etc/rc.d/buildflagsd
 	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
 	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${EXAMPLESDIR}
 	@${MKDIR} ${STAGEDIR}${PREFIX}/share/bash-completion/completions ${STAGEDIR}${PREFIX}/share/zsh/site-functions

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/advice/importer"
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/realmake"
@@ -26,11 +27,11 @@ type side struct {
 
 // prove returns each variable that the adoption changes, with a directory where it does.
 func (p *planner) prove(adoption setup.Adoption) (changed map[string]string, directories int, err error) {
-	scratch, err := os.MkdirTemp("", "buildflagsd-adopt")
+	scratch, remove, err := interrupt.TempDir("", "buildflagsd-adopt")
 	if err != nil {
 		return nil, 0, err
 	}
-	defer os.RemoveAll(scratch)
+	defer remove()
 	// A line that stands in both files was meant to count once.
 	once := p.commentingOut(func(line importer.Line) bool { return p.moves(line) && p.repeated[line.Number] })
 	before, beforeErr := p.side(scratch+"/before", once)

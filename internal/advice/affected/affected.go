@@ -9,11 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
@@ -150,11 +150,11 @@ func (q Query) evaluate(bmake realmake.Make, wanted map[string]comparison) (map[
 		return nil, nil
 	}
 	// Make lists its directory as it starts, so an empty one is the quickest.
-	empty, err := os.MkdirTemp("", "buildflagsd-affected")
+	empty, remove, err := interrupt.TempDir("", "buildflagsd-affected")
 	if err != nil {
 		return nil, err
 	}
-	defer os.RemoveAll(empty)
+	defer remove()
 	e, err := newEvaluator(bmake, empty)
 	if err != nil {
 		return nil, err

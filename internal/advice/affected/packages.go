@@ -110,24 +110,19 @@ func expressionsOf(readings ...realmake.Reading) []string {
 
 // differingExpressions returns the plainest first.
 func differingExpressions(before, after portmake.Port, expressions []string) ([]Difference, error) {
-	// Make keeps these very questions in .MAKEFLAGS, which some rules expand. So that is emptied first.
-	asked := []string{"${:U:_=.MAKEFLAGS}"}
-	for _, expression := range expressions {
-		asked = append(asked, "${:U"+expression+":ts }") // Each then takes one line.
-	}
-	was, beforeErr := before.Expand(asked...)
-	now, afterErr := after.Expand(asked...)
+	was, beforeErr := before.Expand(expressions...)
+	now, afterErr := after.Expand(expressions...)
 	if err := cmp.Or(beforeErr, afterErr); err != nil || slices.Equal(was, now) {
 		return nil, err
 	}
 	// Some ports put the time of day into a value, which then differs from itself too.
-	again, err := before.Expand(asked...)
+	again, err := before.Expand(expressions...)
 	if err != nil {
 		return nil, err
 	}
-	was, now, again = was[1:], now[1:], again[1:]
 	var differences []Difference
 	for i, expression := range expressions {
+		was[i], now[i], again[i] = fold(was[i]), fold(now[i]), fold(again[i])
 		if was[i] != now[i] && was[i] == again[i] {
 			name := strings.TrimSuffix(strings.TrimPrefix(maketext.WithLoopWords(expression), "${"), "}")
 			differences = append(differences, Difference{Name: name, Old: &was[i], New: &now[i]})
@@ -136,3 +131,5 @@ func differingExpressions(before, after portmake.Port, expressions []string) ([]
 	slices.SortStableFunc(differences, func(a, b Difference) int { return len(a.Name+*a.Old+*a.New) - len(b.Name+*b.Old+*b.New) })
 	return differences, nil
 }
+
+func fold(value string) string { return strings.Join(strings.Fields(value), " ") }

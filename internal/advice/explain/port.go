@@ -27,7 +27,8 @@ func (r runner) askPort(report *Report, tree string, withOptions bool) error {
 	}
 	defer asker.Close()
 	port := asker.Port(origin + "@" + os.Getenv("FLAVOR"))
-	log, err := port.Assignments()
+	logged, err := port.Logged()
+	log := logged.Assignments
 	if err != nil {
 		return err
 	}

@@ -42,14 +42,14 @@ func (r runner) trace(names []string) (*trace, error) {
 		return nil, err
 	}
 	defer rehearsal.Close()
-	assignments, stderr, err := rehearsal.Logged(r.dir, realmake.Text(final, nil))
-	for _, message := range realmake.Messages(stderr) {
+	log, err := rehearsal.Logged(r.dir, realmake.Text(final, nil))
+	for _, message := range realmake.Messages(log.Stderr) {
 		number, rest, _ := strings.Cut(message.Text, " ")
 		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {
 			in.handlers[i](rest)
 		}
 	}
-	t.addLaterSteps(assignments, names)
+	t.addLaterSteps(log.Assignments, names)
 	return t, err
 }
 

@@ -165,8 +165,6 @@ func (d DialogImport) each(dialogs []*dialog, config []translate.Node, work func
 	return nil
 }
 
-const noDialogs = "PORT_DBDIR=/dev/null/none"
-
 // trim keeps the choices that differ from the port's default, or from what the present config gives it.
 func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 	if dl.err != nil {
@@ -180,8 +178,8 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 	dl.wanted = map[string][]string{}
 	for _, origin := range flavored {
 		port := asker.Port(origin)
-		saved, savedErr := port.With("PORT_DBDIR=" + strings.ReplaceAll(d.Dir, "$", "$$")).Options()
-		configured, configuredErr := port.With(noDialogs).Options()
+		saved, savedErr := port.With("PORT_DBDIR", d.Dir).Options()
+		configured, configuredErr := port.WithoutDialogs().Options()
 		defaults, defaultsErr := port.Defaults(dl.name)
 		if err := cmp.Or(savedErr, configuredErr, defaultsErr); err != nil {
 			return err
@@ -199,7 +197,7 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 
 func (d DialogImport) verify(asker *portmake.Asker, dl *dialog) error {
 	for origin, wanted := range dl.wanted {
-		options, err := asker.Port(origin).With(noDialogs).Options()
+		options, err := asker.Port(origin).WithoutDialogs().Options()
 		if err == nil && !slices.Equal(options.On, wanted) {
 			err = fmt.Errorf("%s would have the options %q, not %q; a line of the config, of make.conf or of options.local wins", origin, options.On, wanted)
 		}

@@ -80,6 +80,7 @@ func TestEachWarning(t *testing.T) {
 		"}":                                  "1 syntax:",
 	} {
 		got := strings.ReplaceAll(check(t, strings.ReplaceAll(text, "@", tree), lint.Options{Tree: tree}), tree, "@")
+		got = strings.Replace(got, `Variable "NONE" is undefined`, "Malformed conditional", 1)
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
 		}
@@ -135,7 +136,7 @@ func TestMakesComplaintsGetSourceLines(t *testing.T) {
 		"*/a {*/a {\n.if 0\n.elif ${NONE} == 1\nK\n.endif\n}}\n":                                           "3 make: make says: Malformed conditional",
 		"*/a {\n.error not here\n.include \"${.CURDIR}/local.mk\"\n}\nA=${B}\n.if ${PKGPATH} == a\n.endif": "",
 	} {
-		// Newer makes also name the user's own variable.
+		// Newer makes have other words, and name the user's own variable.
 		got := strings.Replace(check(t, text, lint.Options{AskMake: true}), `while evaluating variable "A": `, "", 1)
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") || want == "" && got != "" {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)

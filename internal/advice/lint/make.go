@@ -2,9 +2,9 @@ package lint
 
 import (
 	"maps"
-	"os"
 	"slices"
 
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/translate"
 )
@@ -13,11 +13,11 @@ import (
 // in a block that it skips, so each block that it could object to gets a
 // further run in which its location is taken to match.
 func (c *checker) askMake() error {
-	dir, err := os.MkdirTemp("", "buildflagsd-check")
+	dir, remove, err := interrupt.TempDir("", "buildflagsd-check")
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir)
+	defer remove()
 	bmake, err := realmake.Find()
 	if err != nil {
 		return err

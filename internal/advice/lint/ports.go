@@ -64,11 +64,8 @@ func (c *checker) askPorts() {
 }
 
 func (c *checker) ask(port portmake.Port, origin string) portAnswer {
-	log, err := port.Assignments()
-	if err != nil {
-		return portAnswer{err: err}
-	}
-	lists, err := port.Expand("${COMPLETE_OPTIONS_LIST} ${_REALLY_ALL_POSSIBLE_OPTIONS}")
+	logged, err := port.Logged("${COMPLETE_OPTIONS_LIST} ${_REALLY_ALL_POSSIBLE_OPTIONS}")
+	log, lists := logged.Assignments, logged.Values
 	return portAnswer{
 		options: append(strings.Fields(strings.Join(lists, " ")), c.textOf(origin).options...), err: err,
 		config: portmake.Between(log, portmake.ConfigStart, portmake.ConfigEnd),

@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -32,15 +33,22 @@ func eachHost(t *testing.T, test func(h *host)) {
 func smallHost(t *testing.T) *host {
 	h := &host{site: newSite(t)}
 	h.top = h.root
-	archive, err := txtar.ParseFile("testdata/host.txtar")
-	kit.Check(t, err)
-	for _, file := range archive.Files {
-		h.put("/"+file.Name, strings.ReplaceAll(string(file.Data), "@/", h.top+"/"))
-	}
+	h.unpack(func(string) bool { return true })
 	h.putCompiler("/usr/bin/cc", "11.1.0")
 	h.putCompiler("/usr/bin/c++", "11.1.0")
 	h.env["MAKESYSPATH"], h.env["PATH"] = h.top+"/usr/share/mk", h.top+"/usr/bin:"+os.Getenv("PATH")
 	return h.prepared()
+}
+
+// unpack installs files of the small host.
+func (h *host) unpack(wanted func(name string) bool) {
+	archive, err := txtar.ParseFile("testdata/host.txtar")
+	kit.Check(h, err)
+	for _, file := range archive.Files {
+		if wanted(file.Name) {
+			h.put("/"+file.Name, strings.ReplaceAll(string(file.Data), "@/", h.top+"/"))
+		}
+	}
 }
 
 // onLiveHost runs this one test again, on a stand-in host of its own.
@@ -48,17 +56,20 @@ func onLiveHost(t *testing.T, test func(h *host)) {
 	if os.Getenv("PORTS_TREE") == "" {
 		t.Skip("PORTS_TREE names no real tree")
 	}
-	if os.Getenv(builtIn) != "" {
+	if os.Getenv(onThrowawayHost) != "" {
 		h := &host{site: newSite(t)}
+		if runtime.GOOS == "freebsd" { // The tests must be able to change the kernel's release, and know the world's and pkg's.
+			h.unpack(regexp.MustCompile(`/(uname|kernel-release|param\.h|pkg-static)$`).MatchString)
+		}
 		os.Remove("/usr/bin/clang")
-		h.env["PATH"] = "/usr/sbin:/usr/bin:/usr/local/bin"
+		h.env["PATH"] = "/usr/sbin:/usr/bin:/sbin:/bin:/usr/local/bin"
 		test(h.prepared())
 		return
 	}
 	t.Parallel()
 	only := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
 	cmd := exec.Command("sh", checkout+"/scripts/ports-host.sh", os.Getenv("PORTS_TREE"), os.Args[0], "-test.v", "-test.run", only)
-	cmd.Env = append(os.Environ(), builtIn+"="+filepath.Dir(program))
+	cmd.Env = append(os.Environ(), builtIn+"="+filepath.Dir(program), onThrowawayHost+"=yes")
 	result := kit.Run(cmd)
 	if result.Code != 0 || !strings.Contains(result.Stdout, "--- PASS: "+t.Name()+" ") {
 		t.Fatal(result.Stdout, result.Stderr)
@@ -71,6 +82,7 @@ func (h *host) prepared() *host {
 	for name, uses := range map[string]string{"plain": "GNU_CONFIGURE=yes", "compiled": "USES=compiler:features"} {
 		h.put("/usr/ports/misc/"+name+"/Makefile", "PORTNAME="+name+"\nPORTVERSION=1\nCATEGORIES=misc\n"+uses+"\n.include <bsd.port.mk>\n")
 	}
+	delete(h.env, "PORTSDIR")
 	h.configure("")
 	h.edit("")
 	kit.Write(h, h.root+"/buildflags.mk", kit.Output(h, h.command("mk")))

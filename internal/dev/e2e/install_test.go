@@ -12,6 +12,7 @@ import (
 
 func (s *site) makeInCheckout(program string, args ...string) {
 	s.Helper()
+	kit.Tool(s, "GO", "go")
 	cmd := exec.Command(program, append(args, "-r", "BUILDDIR="+s.root+"/build")...)
 	cmd.Dir, cmd.Env = checkout, append(os.Environ(), "__MAKE_CONF="+s.makeConf, "MAKECONF="+s.makeConf)
 	if result := kit.Run(cmd); result.Code != 0 {
@@ -37,7 +38,7 @@ func TestInstallAndUninstall(t *testing.T) {
 		kit.Contains(t, kit.Output(t, s.exec(root+"/sbin/buildflagsd", "-h")), "/opt/bf/etc/buildflagsd.toml")
 		for line := range strings.Lines(kit.Read(checkout + "/packaging/freebsd/pkg-plist")) {
 			file := strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", "%%EXAMPLESDIR%%", "share/examples/buildflagsd", ".gz", "", "\n", "").Replace(line)
-			kit.Equal(t, file, kit.Exists(root+"/"+file), system == "FreeBSD" || !strings.Contains(file, "rc.d"))
+			kit.Equal(t, file, kit.Exists(root+"/"+file), true)
 		}
 
 		s.makeInCheckout(c.make, append(variables, "uninstall")...)

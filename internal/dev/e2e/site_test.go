@@ -15,8 +15,15 @@ import (
 
 var program, fakeCompiler, checkout string
 
-// builtIn names the directory of the built programs, for this test's copy on the stand-in host.
-const builtIn = "E2E_BUILT_IN"
+const (
+	// builtIn names the directory of the built programs, in a test pack or on the throwaway host.
+	builtIn = "E2E_BUILT_IN"
+	// onThrowawayHost is set for this test's copy there.
+	onThrowawayHost = "E2E_THROWAWAY_HOST"
+)
+
+// noSettings keeps the program from reading this machine's TOML file, and writing the outputs that it names.
+const noSettings = "-X buildflagsd/internal/service/settings.prefix=/nonexistent"
 
 func TestMain(m *testing.M) {
 	checkout, _ = filepath.Abs("../../..")
@@ -28,7 +35,7 @@ func TestMain(m *testing.M) {
 		}
 		defer os.RemoveAll(dir)
 		os.Chmod(dir, 0o755)
-		if out, err := exec.Command("go", "build", "-o", dir, checkout+"/cmd/buildflagsd", checkout+"/internal/dev/fakecc").CombinedOutput(); err != nil {
+		if out, err := exec.Command("go", "build", "-ldflags", noSettings, "-o", dir, checkout+"/cmd/buildflagsd", checkout+"/internal/dev/fakecc").CombinedOutput(); err != nil {
 			panic(fmt.Sprint(err, string(out)))
 		}
 	}
@@ -57,6 +64,7 @@ func newSite(t *testing.T) *site {
 	s.env = map[string]string{"HOME": kit.Mkdir(t, s.root+"/home"), "TMPDIR": kit.Mkdir(t, s.root+"/tmp")}
 	s.makeConf = s.root + "/make.conf"
 	s.env["__MAKE_CONF"], s.env["MAKECONF"], s.env["BMAKE"] = s.makeConf, s.makeConf, s.bmake
+	s.env["PORTSDIR"] = s.root + "/ports" // Never this machine's.
 	kit.Check(t, os.Chmod(s.env["TMPDIR"], os.ModeSticky|0o777))
 	return s
 }

@@ -35,7 +35,7 @@ func floorOf(t *testing.T, path string) int {
 
 func TestImportsRunDownwards(t *testing.T) {
 	const format = `{{.ImportPath}}|{{join .Imports " "}}|{{join .TestImports " "}} {{join .XTestImports " "}}`
-	listing, err := exec.Command("go", "list", "-f", format, "buildflagsd/...").Output()
+	listing, err := exec.Command(kit.Tool(t, "GO", "go"), "list", "-f", format, "buildflagsd/...").Output()
 	kit.Check(t, err)
 	occupied := map[int]bool{}
 	for line := range strings.Lines(string(listing)) {

@@ -13,10 +13,18 @@ import (
 // Unset is the value that Values gives an undefined variable.
 const Unset = "<unset>"
 
-// BSDMake returns the make that judges: $BMAKE, or bmake.
+// BSDMake returns the make that judges: $BMAKE, or the one that the program would run.
 func BSDMake(t testing.TB) string {
 	t.Helper()
-	return Tool(t, "BMAKE", "bmake")
+	return Tool(t, "BMAKE", BSDMakeName())
+}
+
+// BSDMakeName returns what BSD make is called on this system.
+func BSDMakeName() string {
+	if runtime.GOOS == "linux" || runtime.GOOS == "darwin" {
+		return "bmake"
+	}
+	return "make"
 }
 
 // Command prepares a program with a clean environment.

@@ -41,8 +41,12 @@ func (p Port) Options() (Options, error) {
 
 // Defaults is Options with no layer in force.
 func (p Port) Defaults(optionsName string) (Options, error) {
+	p = p.WithoutDialogs()
 	for _, layer := range Layers(optionsName) {
-		p = p.With(layer.Variable + "=")
+		p = p.With(layer.Variable, "")
 	}
 	return p.Options()
 }
+
+// WithoutDialogs returns the port as it is without what make config has saved.
+func (p Port) WithoutDialogs() Port { return p.With("PORT_DBDIR", "/dev/null/none") }

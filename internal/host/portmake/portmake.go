@@ -51,7 +51,7 @@ func (t Tree) Check() error {
 func (t Tree) Expecting(makes int, config []translate.Node) Tree {
 	if makes >= presetsPayOff && t.presets == nil {
 		compilers := presets.NamedIn(string(realmake.Text(config, nil)))
-		t.presets = presets.Probe(context.Background(), presets.Request{Tree: t.Dir, Compilers: compilers, Patience: presets.DefaultPatience})
+		t.presets = presets.Probe(context.Background(), presets.Request{Tree: t.Dir, Compilers: compilers})
 	}
 	return t
 }
@@ -85,6 +85,7 @@ func (t Tree) Under(config []translate.Node, after string) (*Asker, error) {
 type Port struct {
 	Dir  string
 	make realmake.Make
+	text string // Read at the end of make.conf.
 }
 
 // Port takes an origin, which may end in @flavor.
@@ -93,24 +94,25 @@ func (a *Asker) Port(origin string) Port {
 	return Port{Dir: ports.Dir(a.tree, origin), make: a.InPort(flavor)}
 }
 
-// With returns the port with variables on make's command line.
-func (p Port) With(assignments ...string) Port {
-	p.make = p.make.With(assignments...)
+// With returns the port with a variable set to plain text at the end of make.conf.
+func (p Port) With(name, value string) Port {
+	p.text += maketext.Literal(name) + "=" + maketext.Literal(value) + "\n"
 	return p
 }
 
 // Expand returns the values of expressions.
 func (p Port) Expand(expressions ...string) ([]string, error) {
-	return p.make.Expand(p.Dir, nil, expressions...)
+	return p.make.Expand(p.Dir, []byte(p.text), expressions...)
 }
 
-// Read returns the port's variables and rules.
-func (p Port) Read() (realmake.Reading, error) { return p.make.Read(p.Dir, nil) }
+// Read is Expand, with the port's variables and rules.
+func (p Port) Read(expressions ...string) (realmake.Reading, error) {
+	return p.make.Read(p.Dir, []byte(p.text), expressions...)
+}
 
-// Assignments returns all that make has assigned, in order.
-func (p Port) Assignments() ([]realmake.Assignment, error) {
-	assignments, _, err := p.make.Logged(p.Dir, nil)
-	return assignments, err
+// Logged is Expand, with all that make has assigned.
+func (p Port) Logged(expressions ...string) (realmake.Log, error) {
+	return p.make.Logged(p.Dir, []byte(p.text), expressions...)
 }
 
 // Flavored returns the origin itself if it names a flavor, and else also each of the port's further flavors.

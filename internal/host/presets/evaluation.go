@@ -53,6 +53,10 @@ func (e evaluation) gather(g *group, inputs map[string]bool) {
 		}
 		origin := sofar.origin(a)
 		inputs[a.File] = true
+		if origin.Command() == "" && g.separate {
+			continue // DragonFly's framework has ARCH and others written in.
+		}
+		g.probes = g.probes || origin.Command() != ""
 		sofar.addProbe(origin.Command(), g.variables, inputs)
 		if g.compiler != nil {
 			sofar.addTestedFiles(a.File, inputs)

@@ -21,13 +21,15 @@ type kind struct {
 	unless []string
 	// byArch is set where the framework asks only on some architectures.
 	byArch bool
+	// separate is set where each answer has a probe of its own, or else needs no preset.
+	separate bool
 	// condition, unless "", is a further test for make.
 	condition string
 }
 
 // The CPU count is not here: it belongs to the process. Nor is PYTHONBASE: each port picks its interpreter.
 var hostKinds = []kind{
-	{label: "kernel", names: lazy.Regexp(`^(ARCH|OPSYS|_OSRELEASE|HAVE_COMPAT_IA32_KERN|CONFIGURE_MAX_CMD_LEN)$`), byArch: true},
+	{label: "kernel", names: lazy.Regexp(`^(ARCH|OPSYS|_OSRELEASE|HAVE_COMPAT_IA32_KERN|CONFIGURE_MAX_CMD_LEN)$`), byArch: true, separate: true},
 	{label: "world", names: lazy.Regexp(`^OSVERSION$`)},
 	{
 		label: "pkg", names: lazy.Regexp(`^_PKG_(VERSION|BEFORE_PKGEXT|STATUS|CHECKED)$`), unless: []string{"PACKAGE_BUILDING", "_PKG_CHECKED"},

@@ -17,9 +17,6 @@ import (
 	"buildflagsd/internal/host/source"
 )
 
-// DefaultPatience is long enough for twenty runs of a compiler on a busy machine.
-const DefaultPatience = 30 * time.Second
-
 // A Request says what to probe.
 type Request struct {
 	Tree      string
@@ -44,21 +41,20 @@ type Set struct {
 type group struct {
 	kind
 	answers   []answer
+	probes    bool              // Some answer comes from a command, and is not written into the framework.
 	variables map[string]string // Those in the probes' commands, with their values.
 	compiler  *installedCompiler
 }
 
 type prober struct {
 	*Set
-	ctx      context.Context
-	bmake    realmake.Make
-	path     string
-	patience time.Duration
+	bmake realmake.Make
+	path  string
 }
 
 // Probe has the tree's framework ask its questions, as an unprivileged user.
 func Probe(ctx context.Context, request Request) *Set {
-	p := prober{ctx: ctx, path: searchPath(), patience: request.Patience, Set: &Set{tree: request.Tree, makeConf: realmake.Conf()}}
+	p := prober{path: searchPath(), Set: &Set{tree: request.Tree, makeConf: realmake.Conf()}}
 	p.inputs = map[string]bool{ports.Framework(p.tree): true, p.makeConf: true}
 	bmake, err := realmake.Find()
 	if err == nil && !ports.HasFramework(p.tree) {
@@ -72,7 +68,7 @@ func Probe(ctx context.Context, request Request) *Set {
 	if dirs := os.Getenv("MAKESYSPATH"); dirs != "" {
 		environment = append(environment, "MAKESYSPATH="+dirs)
 	}
-	p.bmake = bmake.System().Confined(environment...)
+	p.bmake = bmake.System().Confined(environment...).Until(ctx).Within(request.Patience)
 
 	const port = "GNU_CONFIGURE=yes\n"
 	host, err := p.evaluate(port, nil)
@@ -127,7 +123,7 @@ func (p *prober) keep(g *group, port string, probed evaluation) {
 	for _, a := range g.answers {
 		err = errors.Join(err, a.doubt())
 	}
-	if len(g.answers) == 0 {
+	if !g.probes || len(g.answers) == 0 {
 		return // This tree does not ask, or not on this machine.
 	}
 	if err == nil {
@@ -154,15 +150,13 @@ func (p *prober) watchAllProbes(failed evaluation) {
 // counts as a failure, since every port would have printed it.
 func (p *prober) evaluate(port string, answers []answer) (evaluation, error) {
 	text := "PORTSDIR=" + maketext.Literal(p.tree) + "\n" + assignments(answers) + EmptyPort(port)
-	ctx, cancel := context.WithTimeout(p.ctx, p.patience)
-	defer cancel()
 	// The framework includes ../Makefile.inc, so no directory under /tmp will do.
-	log, stderr, err := p.bmake.Until(ctx).Logged("/", []byte(text))
-	if err == nil && stderr != "" {
-		err = fmt.Errorf("a probe complained: %.200s", strings.Join(realmake.Complaints(stderr), "; "))
+	log, err := p.bmake.Logged("/", []byte(text))
+	if err == nil && log.Stderr != "" {
+		err = fmt.Errorf("a probe complained: %.200s", strings.Join(realmake.Complaints(log.Stderr), "; "))
 	}
 	p.failed = p.failed || err != nil
-	return newEvaluation(log), err
+	return newEvaluation(log.Assignments), err
 }
 
 // EmptyPort returns a port's Makefile that has nothing but these settings.

@@ -55,13 +55,14 @@ type Store struct {
 	Config
 	lock   *filelock.Lock
 	marker string
+	files  []string // The inputs of the last probe, which the next is likely to have too.
 }
 
 // A Publication is the result of one refresh.
 type Publication struct {
 	Taken, Notes []string // The labels of the groups, and why others are missing.
 	// Inputs are the files whose change calls for another refresh, as they were.
-	Inputs []source.Stat
+	Inputs []Input
 	// Retry is set if another refresh may do better though nothing changes.
 	Retry bool
 }
@@ -69,7 +70,7 @@ type Publication struct {
 // Open returns filelock.ErrHeld if another process keeps these presets.
 func Open(ctx context.Context, config Config, wait time.Duration) (*Store, error) {
 	lock, err := filelock.Acquire(ctx, config.Cache+Suffix+".lock", 0o600, wait)
-	return &Store{Config: config, lock: lock}, err
+	return &Store{Config: config, lock: lock, files: []string{realmake.Conf()}}, err
 }
 
 // Close leaves the presets to make's own tests.
@@ -128,9 +129,9 @@ func (s *Store) Compilers() []Compiler {
 
 // Refresh probes and publishes. With watched, the caller promises to withdraw the presets when an input changes.
 func (s *Store) Refresh(ctx context.Context, watched bool) (Publication, error) {
-	stats := []source.Stat{source.StatOf(realmake.Conf())} // Setup has just written that.
 	for range 3 {
-		if now := time.Now(); anyMayRace(stats, now) {
+		before, now := inputsAt(false, s.files...), time.Now()
+		if slices.ContainsFunc(before, func(in Input) bool { return in.isYoung(now) }) {
 			select {
 			case <-ctx.Done():
 			case <-time.After(time.Until(now.Truncate(time.Second).Add(time.Second + 2*freshness.ClockTick))):
@@ -138,62 +139,51 @@ func (s *Store) Refresh(ctx context.Context, watched bool) (Publication, error) 
 		}
 		start := time.Now()
 		set := Probe(ctx, Request{Tree: s.Tree, Compilers: s.Compilers(), Patience: s.Patience})
-		var terms *freshness.Terms
-		if terms, stats = set.terms(s.Cache + Suffix); ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return Publication{}, ctx.Err()
-		} else if !anyMayRace(stats, start) {
-			return s.publish(set, terms, stats, watched)
+		}
+		s.files = set.files()
+		inputs := inputsAt(false, s.files...)
+		if !slices.ContainsFunc(inputs, func(in Input) bool { return in.mayHaveRaced(start, before) }) {
+			return s.publish(set, inputs, watched)
 		}
 	}
 	Withdraw(s.Cache)
 	return Publication{}, errors.New("no presets, since the files behind them keep changing")
 }
 
-// anyMayRace reports whether a file changed after start, or could change again and keep its second.
-func anyMayRace(stats []source.Stat, start time.Time) bool {
-	start = start.Add(-freshness.ClockTick)
-	soon := time.Now().Add(2 * time.Second) // A later time comes from another machine's clock.
-	between := func(t, from time.Time) bool { return !t.Before(from) && t.Before(soon) }
-	return slices.ContainsFunc(stats, func(stat source.Stat) bool {
-		return between(stat.Changed, start) || between(stat.Modified, start.Truncate(time.Second))
-	})
-}
-
-func (s *Set) terms(beside string) (*freshness.Terms, []source.Stat) {
+func (s *Set) terms(beside string, inputs []Input) *freshness.Terms {
 	terms := &freshness.Terms{Beside: beside}
-	var stats []source.Stat
-	for _, path := range s.files() {
-		stat := source.StatOf(path)
-		terms.RequireSame(stat)
+	for _, in := range inputs {
+		terms.RequireSame(in.Stat)
 		// Make's tests follow links, and could find another file of the same time.
-		isCompiler := slices.ContainsFunc(s.groups, func(g *group) bool { return g.compiler != nil && g.compiler.path == path })
-		if stats = append(stats, stat); isCompiler || source.Physical(path) != path {
-			terms.Require(freshness.LeadsTo(path))
+		isCompiler := slices.ContainsFunc(s.groups, func(g *group) bool { return g.compiler != nil && g.compiler.path == in.Path })
+		if isCompiler || source.Physical(in.Path) != in.Path {
+			terms.Require(freshness.LeadsTo(in.Path))
 		}
 	}
-	return terms, stats
+	return terms
 }
 
-func (s *Store) publish(set *Set, terms *freshness.Terms, stats []source.Stat, watched bool) (Publication, error) {
+func (s *Store) publish(set *Set, inputs []Input, watched bool) (Publication, error) {
+	entry := s.Cache + Suffix
+	terms := set.terms(entry, inputs)
 	// Each set has its own marker, so that the next boot's cannot revive this one.
 	prefix := fmt.Sprintf("presets-%08x-", crc32.ChecksumIEEE([]byte(s.Cache)))
 	marker := filepath.Join(s.RunDir, prefix+rand.Text())
 	if err := leaveMarkers(marker, watched); err != nil {
 		set.groups, set.failed = nil, true
 		set.leaveOut("all", fmt.Errorf("%w; run as root, or name another run_dir", err))
-	} else {
-		stats = append(stats, source.StatOf(marker))
 	}
 	publication := Publication{Notes: set.Notes, Retry: set.failed}
 	for _, g := range set.groups {
 		publication.Taken = append(publication.Taken, g.label)
 	}
-	entry := s.Cache + Suffix
 	if err := errors.Join(terms.WriteStamps(), set.write(entry, set.checkedText(terms, marker))); err != nil {
 		Withdraw(s.Cache)
 		return Publication{}, err
 	}
-	s.marker, publication.Inputs = marker, append(stats, source.StatOf(entry), source.StatOf(answersFile(entry)), source.StatOf(ports.Framework(hookTree(entry))))
+	s.marker, publication.Inputs = marker, append(inputs, inputsAt(true, marker, entry, answersFile(entry), ports.Framework(hookTree(entry)))...)
 	terms.RemoveOtherStamps()
 	atomicfile.RemoveBeside(marker, func(name string) bool {
 		return strings.HasPrefix(name, prefix) && !strings.HasPrefix(name, filepath.Base(marker))

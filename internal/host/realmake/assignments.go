@@ -3,7 +3,6 @@ package realmake
 import (
 	"os"
 	"path/filepath"
-	"strconv"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
@@ -19,49 +18,55 @@ type Assignment struct {
 	Value *string // Unexpanded; nil if the line undefined it.
 }
 
-// Only its debug log tells where make set a variable. These cover the wording of bmake from 2020 on.
-var (
-	loggedFile   = lazy.Regexp("^\\w+: \\$\\{\\.PARSEDIR\\} = `(.*)' \\$\\{\\.PARSEFILE\\} = `(.*)'$")
-	loggedLine   = lazy.Regexp(`^(?:ParseReadLine \((\d+)\): '(.*)'|Parsing (?:line |\S+:)(\d+): (.*))$`)
-	loggedSet    = lazy.Regexp(`^Global: ?([^.\s]\S*) = (.*?)(?:# \((?:empty|ends with space)\))?$`)
-	undefLine    = lazy.Regexp(`^\. ?undef\b`)
-	loggedDelete = lazy.Regexp(`^Global: ?delete ([^.\s]\S*)$`)
-)
-
-// Logged is Run, and returns make's assignments in order.
-func (m Make) Logged(dir string, text []byte) (assignments []Assignment, stderr string, err error) {
-	log, stderr, err := m.debugLog(dir, text, "pv")
-	return assignmentsIn(log), stderr, err
+// A Log is what one run of make did.
+type Log struct {
+	Assignments []Assignment // In order, and up to any failure.
+	Values      []string     // Of the expressions that were asked for.
+	Stderr      string
 }
 
-func assignmentsIn(log string) []Assignment {
-	var all []Assignment
-	var at Assignment
-	fresh := false // The line has assigned nothing yet.
-	record := func(name string, value *string) {
-		if last := len(all) - 1; !fresh && last >= 0 && all[last].Name == name {
-			all = all[:last] // A := first defines its variable as empty.
+// Logged is Expand, and tells where make set each variable.
+func (m Make) Logged(dir string, text []byte, expressions ...string) (Log, error) {
+	var l assignmentLog
+	values, stderr, err := m.debugLog(dir, text, expressions, "pv", l.add)
+	return Log{Assignments: l.all, Values: values, Stderr: stderr}, err
+}
+
+type assignmentLog struct {
+	all   []Assignment
+	at    Assignment
+	fresh bool // The line has assigned nothing yet.
+}
+
+func (l *assignmentLog) add(line string) {
+	if number, text, found := parsedLine(line); found {
+		l.at.Line, l.at.Text, l.fresh = number, text, true
+	} else if change, found := strings.CutPrefix(line, "Global:"); found {
+		change = strings.TrimPrefix(change, " ")
+		if name, value, found := loggedVariable(change); found {
+			l.record(name, &value)
+		} else if name, found := strings.CutPrefix(change, "delete "); found && undefLine().MatchString(l.at.Text) {
+			l.record(name, nil) // Make also deletes a variable that it moves to the command line.
 		}
-		if at.Name, at.Value, fresh = name, value, false; at.Line > 0 {
-			all = append(all, at)
-		}
+	} else if _, place, found := strings.Cut(line, ": ${.PARSEDIR} = `"); found {
+		dir, file, _ := strings.Cut(strings.TrimSuffix(place, "'"), "' ${.PARSEFILE} = `")
+		l.at = Assignment{File: filepath.Join(dir, file)}
 	}
-	for line := range strings.SplitSeq(log, "\n") {
-		if strings.HasPrefix(line, "Var") || strings.HasPrefix(line, "Appl") || strings.HasPrefix(line, "Result") {
-			continue // Most of a port's log is about expressions.
-		}
-		if match := loggedFile().FindStringSubmatch(line); match != nil {
-			at = Assignment{File: filepath.Join(match[1], match[2])}
-		} else if match := loggedLine().FindStringSubmatch(line); match != nil {
-			at.Line, _ = strconv.Atoi(match[1] + match[3])
-			at.Text, fresh = strings.Join(strings.Fields(match[2]+match[4]), " "), true
-		} else if match := loggedSet().FindStringSubmatch(line); match != nil {
-			record(match[1], &match[2])
-		} else if match := loggedDelete().FindStringSubmatch(line); match != nil && undefLine().MatchString(at.Text) {
-			record(match[1], nil) // Make also deletes a variable that it moves to the command line.
-		}
+}
+
+var undefLine = lazy.Regexp(`^\.\s*undef\b`)
+
+func (l *assignmentLog) record(name string, value *string) {
+	if name[0] == '.' || strings.Contains(name, " ") {
+		return
 	}
-	return all
+	if last := len(l.all) - 1; !l.fresh && last >= 0 && l.all[last].Name == name {
+		l.all = l.all[:last] // A := first defines its variable as empty.
+	}
+	if l.at.Name, l.at.Value, l.fresh = name, value, false; l.at.Line > 0 {
+		l.at.Text = strings.Join(strings.Fields(l.at.Text), " ")
+		l.all = append(l.all, l.at)
+	}
 }
 
 // FirstLine returns the line where the assignment begins. Older makes log the last of a continued one.

@@ -3,20 +3,22 @@ package realmake
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
 	"syscall"
 	"time"
+
+	"buildflagsd/internal/base/interrupt"
 )
 
 const (
-	// maxOutput is several times the debug log of a large port.
-	maxOutput = 128 << 20
+	// maxOutput bounds each of make's streams, and each line of its log.
+	maxOutput = 16 << 20
 	// Make keeps all that a != prints, so a command that never stops must run into these.
 	withLimits = `ulimit -v 2097152 2>/dev/null; ulimit -f 262144 2>/dev/null; exec "$@"`
 	// The user and group nobody, on FreeBSD, DragonFly and Linux.
@@ -25,22 +27,30 @@ const (
 
 // Confined returns a make for code that is not trusted: it has no privileges, and bounded memory and files.
 func (m Make) Confined(environment ...string) Make {
-	m.confined, m.env = true, environment
+	// It builds nothing, so it needs no object directory. It would warn of one that only root can write, such as /usr/obj.
+	m.confined, m.env = true, append(environment, "MAKEOBJDIR=/", "MAKE_OBJDIR_CHECK_WRITABLE=no")
 	return m
 }
 
 func (m Make) dropsPrivileges() bool { return m.confined && os.Geteuid() == 0 }
 
 func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr string, err error) {
-	cmd := m.command(dir, args)
-	var out, complaints boundedBuffer
+	ctx, cancel := context.WithTimeout(m.ctx, m.limit)
+	defer cancel()
+	cmd := m.command(ctx, dir, args)
+	out, complaints := boundedBuffer{stop: cancel}, boundedBuffer{stop: cancel}
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(stdin), &out, &complaints
-	switch err = cmd.Run(); {
+	release, err := interrupt.Guard(cmd.Start, func() { cmd.Cancel() })
+	if err == nil {
+		err = cmd.Wait()
+		release()
+	}
+	switch {
 	case err == nil:
 	case out.full || complaints.full:
-		err = fmt.Errorf("make printed more than %d MiB in %s", maxOutput>>20, dir)
-	case m.ctx.Err() != nil:
-		err = fmt.Errorf("make did not end in time in %s", dir)
+		return "", "", tooMuchOutput(dir)
+	case ctx.Err() != nil:
+		err = fmt.Errorf("make did not end in time in %s; its limit is %v", dir, m.limit)
 	default:
 		why := cmp.Or(strings.Join(Complaints(complaints.text.String()), "; "), err.Error())
 		err = fmt.Errorf("make failed in %s: %.1000s", dir, why)
@@ -48,13 +58,20 @@ func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr s
 	return out.text.String(), complaints.text.String(), err
 }
 
-func (m Make) command(dir string, args []string) *exec.Cmd {
+func tooMuchOutput(dir string) error {
+	return fmt.Errorf("make printed more than %d MiB in %s", maxOutput>>20, dir)
+}
+
+func (m Make) command(ctx context.Context, dir string, args []string) *exec.Cmd {
 	argv := slices.Concat([]string{m.program}, args, m.args)
 	if m.confined {
 		argv = append([]string{"/bin/sh", "-c", withLimits, "sh"}, argv...)
 	}
-	cmd := exec.CommandContext(m.ctx, argv[0], argv[1:]...)
-	cmd.Dir, cmd.Env, cmd.SysProcAttr = dir, m.env, &syscall.SysProcAttr{}
+	cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
+	// In a session of its own it has no terminal to wait for, and can be killed with all that it has started.
+	cmd.Dir, cmd.Env, cmd.SysProcAttr = dir, m.env, &syscall.SysProcAttr{Setsid: true}
+	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
+	cmd.WaitDelay = time.Second // For what has left the session, and holds our pipes.
 	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
 		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
 	}), "PWD="+dir)
@@ -62,15 +79,10 @@ func (m Make) command(dir string, args []string) *exec.Cmd {
 		cmd.Env = append(cmd.Env, "FLAVOR="+m.flavor)
 	}
 	if m.rehearsal != nil {
-		m.rehearsal.prepare(cmd)
+		m.rehearsal.prepare(cmd, m.conf)
 	}
 	if m.dropsPrivileges() {
 		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
-	}
-	if m.ctx.Done() != nil {
-		cmd.SysProcAttr.Setsid = true // It then has no terminal either.
-		cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
-		cmd.WaitDelay = time.Second // For what has left the group, and holds our pipes.
 	}
 	return cmd
 }
@@ -78,31 +90,13 @@ func (m Make) command(dir string, args []string) *exec.Cmd {
 type boundedBuffer struct {
 	text strings.Builder
 	full bool
+	stop func()
 }
 
 func (b *boundedBuffer) Write(p []byte) (int, error) {
 	if b.full = b.full || b.text.Len()+len(p) > maxOutput; b.full {
+		b.stop()
 		return 0, errors.New("too much output")
 	}
 	return b.text.Write(p)
-}
-
-// debugLog is Run with some of make's -d flags.
-func (m Make) debugLog(dir string, text []byte, flags string) (logged, stderr string, err error) {
-	// The log needs a file: on standard output it would end up in the result of each !=.
-	log, err := os.CreateTemp("", "buildflagsd-log")
-	if err != nil {
-		return "", "", err
-	}
-	defer os.Remove(log.Name())
-	defer log.Close()
-	if m.dropsPrivileges() {
-		if err := log.Chown(nobody, nobody); err != nil {
-			return "", "", err
-		}
-	}
-	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
-	_, stderr, err = m.Run(dir, text, "-d", "-"+flags+"F+"+log.Name())
-	content, readErr := io.ReadAll(io.LimitReader(log, maxOutput))
-	return string(content), stderr, errors.Join(err, readErr)
 }

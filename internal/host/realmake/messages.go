@@ -33,7 +33,6 @@ var (
 
 // Messages splits make's standard error, without the places and names in our own text.
 func Messages(stderr string) []Message {
-	stderr, _, _ = strings.Cut(stderr, "#*** Input graph")
 	var messages []Message
 	for line := range strings.SplitSeq(stderr, "\n") {
 		if _, note, isNote := strings.Cut(line, noteMark); isNote {

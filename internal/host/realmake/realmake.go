@@ -5,17 +5,19 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
+	"time"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/translate"
 )
+
+// DefaultLimit is long enough for twenty runs of a compiler on a busy machine.
+const DefaultLimit = 30 * time.Second
 
 // Make is a BSD make, and the way to run it.
 type Make struct {
@@ -28,7 +30,9 @@ type Make struct {
 	port      bool
 	flavor    string
 	confined  bool
+	conf      string // Stands in for the rehearsal's make.conf in one run, unless it is "".
 	ctx       context.Context
+	limit     time.Duration
 }
 
 // Find returns $BMAKE, or this system's BSD make. It reads no system files.
@@ -41,7 +45,7 @@ func Find() (Make, error) {
 	if err != nil {
 		return Make{}, fmt.Errorf("this needs BSD make; install bmake, or name one in BMAKE: %w", err)
 	}
-	return Make{program: program, ctx: context.Background()}, nil
+	return Make{program: program, ctx: context.Background(), limit: DefaultLimit}, nil
 }
 
 // System returns a make that first reads sys.mk and make.conf or mk.conf, as in a real build.
@@ -64,19 +68,19 @@ func (m Make) AsInstalled() Make {
 	return m
 }
 
-// With returns a make that gets further arguments.
+// With returns a make that gets fixed arguments. Nothing from a port or a config may be among them; see answersVariable.
 func (m Make) With(args ...string) Make {
 	m.args = slices.Concat(m.args, args)
 	return m
 }
 
-// InPort returns a make that reads its directory's Makefile, in place of any text that it is given.
-func (m Make) InPort(flavor string) Make {
-	m.system, m.port, m.flavor = true, true, flavor
+// Within returns a make that is killed after limit, with all that it has started. Zero leaves the limit as it is.
+func (m Make) Within(limit time.Duration) Make {
+	m.limit = cmp.Or(limit, m.limit)
 	return m
 }
 
-// Until returns a make that is killed when ctx ends, with all that it has started.
+// Until returns a make that is also killed when ctx ends.
 func (m Make) Until(ctx context.Context) Make {
 	m.ctx = ctx
 	return m
@@ -109,9 +113,17 @@ func AsksForPkgsrc(text []byte) bool {
 }
 
 // Run has make read text in dir, and build nothing.
-func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
-	args = append(args, "-V", ".BFD.done")
+func (m Make) Run(dir string, text []byte) (stdout, stderr string, err error) {
+	return m.run(dir, text)
+}
+
+func (m Make) run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
+	args = append(args, "-v", answersVariable)
 	if m.port {
+		if m.conf, err = m.rehearsal.confEndingIn(text); err != nil {
+			return "", "", err
+		}
+		defer os.Remove(m.conf)
 		return m.execute(dir, nil, args)
 	}
 	args = append(args, "-f", "-")
@@ -137,55 +149,4 @@ func (m Make) Run(dir string, text []byte, args ...string) (stdout, stderr strin
 func Text(nodes []translate.Node, resolve translate.Resolver) []byte {
 	text, _ := translate.Print(nodes, translate.Options{Form: translate.Fast, Resolve: resolve}) // Only other dialects fail.
 	return text
-}
-
-// Expand returns the values of expressions after text has been read.
-func (m Make) Expand(dir string, text []byte, expressions ...string) ([]string, error) {
-	var args []string
-	for _, expression := range expressions {
-		args = append(args, "-V", expression)
-	}
-	stdout, _, err := m.Run(dir, text, args...)
-	values := strings.Split(stdout, "\n")
-	if err == nil && len(values) != len(expressions)+2 {
-		err = errors.New("make gave a value of several lines in " + dir)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return values[:len(expressions)], nil
-}
-
-var dumpedVariable = lazy.Regexp(`(?m)^(\S+) += (.*?)(?:# \((?:empty|ends with space)\))?$`)
-
-// Globals returns every variable, unexpanded, after text has been read.
-func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
-	_, stderr, err := m.Run(dir, text, "-dg1")
-	if err != nil {
-		return nil, err
-	}
-	return m.globalsIn(stderr)
-}
-
-func (m Make) globalsIn(log string) (map[string]string, error) {
-	_, dump, found := strings.Cut(log, "#*** Global Variables:\n")
-	if !found {
-		return nil, errors.New(m.program + " -dg1 lists no variables; is it BSD make?")
-	}
-	dump, _, _ = strings.Cut(dump, "\n#***")
-	globals := map[string]string{}
-	for _, match := range dumpedVariable().FindAllStringSubmatch(dump, -1) {
-		if !isBookkeeping(match[1]) {
-			globals[match[1]] = match[2]
-		}
-	}
-	return globals, nil
-}
-
-// isBookkeeping reports whether make sets a variable to describe its own run.
-func isBookkeeping(name string) bool {
-	return strings.HasPrefix(name, ".BFD.") || slices.Contains([]string{
-		".ALLTARGETS", ".CURDIR", ".INCLUDEDFROMDIR", ".INCLUDEDFROMFILE", ".MAKE.MAKEFILES", ".MAKE.PID", ".MAKE.PPID",
-		".MAKEFLAGS", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
-	}, name)
 }

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/maketext"
 )
 
@@ -30,27 +31,26 @@ type Script struct {
 // variables, so any release of it will do, and bsda2's too.
 type Rehearsal struct {
 	Make
-	dir string
+	dir    string
+	remove func()
 }
 
 // Rehearse writes the files of a rehearsal, which the caller must close.
 func (m Make) Rehearse(script Script) (*Rehearsal, error) {
-	dir, err := os.MkdirTemp("", "buildflagsd-make")
+	dir, remove, err := interrupt.TempDir("", "buildflagsd-make")
 	if err != nil && script.Spare != "" {
-		dir, err = os.MkdirTemp(script.Spare, ".rehearsal")
-	}
-	if err == nil {
-		dir, err = filepath.Abs(dir)
+		dir, remove, err = interrupt.TempDir(script.Spare, ".rehearsal")
 	}
 	if err != nil {
 		return nil, err
 	}
-	r := &Rehearsal{Make: m, dir: dir}
+	r := &Rehearsal{Make: m, dir: dir, remove: remove}
 	r.rehearsal = r
 	config := ".if !defined(.BFD.loaded)\n.BFD.loaded=yes\n.undef .BFD.conf\n" + string(script.Config) + ".endif\n"
 	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, os.Getenv("MAKECONF"), mkConf)) +
 		".else\n" + include(cmp.Or(script.MakeConf, Conf())) + ".endif\n"
-	conf := string(script.Before) + makeConf + include(r.loaderFile()) + string(script.After)
+	// The makefiles see the usual name, by which published presets know their make.conf.
+	conf := "__MAKE_CONF=" + maketext.Literal(Conf()) + "\n" + string(script.Before) + makeConf + include(r.loaderFile()) + string(script.After)
 	err = errors.Join(
 		os.Mkdir(r.EmptyDir(), 0o700),
 		os.WriteFile(r.ConfigFile(), []byte(config), 0o600),
@@ -75,7 +75,14 @@ func (m Make) Try(script Script) (stderr string, err error) {
 }
 
 // Close removes the rehearsal's files.
-func (r *Rehearsal) Close() { os.RemoveAll(r.dir) }
+func (r *Rehearsal) Close() { r.remove() }
+
+// InPort returns a make that reads its directory's Makefile. Any text that it is given comes at the end of make.conf.
+func (r *Rehearsal) InPort(flavor string) Make {
+	m := r.Make
+	m.system, m.port, m.flavor = true, true, flavor
+	return m
+}
 
 // EmptyDir returns a directory with nothing in it.
 func (r *Rehearsal) EmptyDir() string { return filepath.Join(r.dir, "empty") }
@@ -87,9 +94,19 @@ func (r *Rehearsal) loaderFile() string { return filepath.Join(r.dir, "buildflag
 
 func (r *Rehearsal) confFile() string { return filepath.Join(r.dir, "conf.mk") }
 
-func (r *Rehearsal) prepare(cmd *exec.Cmd) {
+// confEndingIn writes a make.conf for one run.
+func (r *Rehearsal) confEndingIn(text []byte) (path string, err error) {
+	file, err := os.CreateTemp(r.dir, "conf*.mk")
+	if err != nil {
+		return "", err
+	}
+	_, err = file.WriteString(include(r.confFile()) + string(text))
+	return file.Name(), errors.Join(err, file.Close())
+}
+
+func (r *Rehearsal) prepare(cmd *exec.Cmd, conf string) {
 	asValue := strings.NewReplacer("$", "$$").Replace
-	config, conf := asValue(r.ConfigFile()), asValue(r.confFile())
+	config, conf := asValue(r.ConfigFile()), asValue(cmp.Or(conf, r.confFile()))
 	cmd.Env = append(cmd.Env, "__MAKE_CONF="+conf, "MAKECONF="+conf)
 	if isInPkgsrc(cmd.Dir) { // It has a make of its own, whose sys.mk reads no make.conf.
 		cmd.Env = append(cmd.Env, "__MAKE_CONF=/dev/null")

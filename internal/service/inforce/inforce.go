@@ -2,22 +2,18 @@
 package inforce
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"os/exec"
 	"slices"
 	"strings"
-	"time"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
-
-// patience bounds make, since make.conf may run any command.
-const patience = 20 * time.Second
 
 // A Report says what make reads, and whether that is the source.
 type Report struct {
@@ -93,11 +89,11 @@ func (r reading) obstacle(config cache.Config, state cache.State, report Report)
 
 // readSomewhere tries a port too, since make.conf may include the loader only for those.
 func readSomewhere(tree string) (r reading, where string, err error) {
-	empty, err := os.MkdirTemp("", "buildflagsd-status")
+	empty, remove, err := interrupt.TempDir("", "buildflagsd-status")
 	if err != nil {
 		return r, "", err
 	}
-	defer os.RemoveAll(empty)
+	defer remove()
 	if r, err = read(empty); err != nil || r.ours {
 		return r, "", err
 	}
@@ -115,10 +111,8 @@ func askMake(dir, text string, expressions ...string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), patience)
-	defer cancel()
 	// With .BFD.loaded the loader takes no slow path, and bsda2's writes nothing without its parser.
-	return bmake.AsInstalled().Until(ctx).With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, []byte(text), expressions...)
+	return bmake.AsInstalled().With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, []byte(text), expressions...)
 }
 
 func read(dir string) (reading, error) {

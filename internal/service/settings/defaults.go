@@ -10,7 +10,7 @@ import (
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
 	"buildflagsd/internal/host/ports"
-	"buildflagsd/internal/host/presets"
+	"buildflagsd/internal/host/realmake"
 )
 
 // prefix is set by the linker, from make's PREFIX.
@@ -41,7 +41,7 @@ func Default() Settings {
 		},
 		Poll:    10 * time.Second,
 		Lease:   30 * time.Second,
-		Presets: daemon.Presets{RunDir: "/var/run/buildflagsd", Patience: presets.DefaultPatience},
+		Presets: daemon.Presets{RunDir: "/var/run/buildflagsd", Patience: realmake.DefaultLimit},
 	}}
 }
 

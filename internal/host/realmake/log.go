@@ -1,0 +1,82 @@
+package realmake
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"strconv"
+	"strings"
+
+	"buildflagsd/internal/base/interrupt"
+)
+
+// Only its debug log tells what make has read. This file knows the wording of bmake from 2020 on.
+
+// maxLog bounds the lines of a log that are of interest. A large port has a tenth of it.
+const maxLog = 4 * maxOutput
+
+// debugLog is Expand with some of make's -d flags. It calls each for the lines of the log, even after a failure.
+func (m Make) debugLog(dir string, text []byte, expressions []string, flags string, each func(line string)) (values []string, stderr string, err error) {
+	// The log needs a file: on standard output it would end up in the result of each !=.
+	log, remove, err := interrupt.TempFile("buildflagsd-log")
+	if err != nil {
+		return nil, "", err
+	}
+	defer remove()
+	if m.dropsPrivileges() {
+		if err := log.Chown(nobody, nobody); err != nil {
+			return nil, "", err
+		}
+	}
+	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
+	stdout, stderr, err := m.run(dir, asking(text, expressions), "-d", "-"+flags+"F+"+log.Name())
+	lines, size := bufio.NewScanner(log), 0
+	lines.Buffer(make([]byte, 64<<10), maxOutput)
+	for size <= maxLog && lines.Scan() {
+		if line := lines.Bytes(); !isAboutAnExpression(line) {
+			size += len(line)
+			each(string(line))
+		}
+	}
+	if size > maxLog || errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return nil, stderr, tooMuchOutput(dir)
+	} else if err = cmp.Or(err, lines.Err()); err == nil {
+		values, err = answersIn(stdout, dir, expressions)
+	}
+	return values, stderr, err
+}
+
+// isAboutAnExpression is true for most of a port's log.
+func isAboutAnExpression(line []byte) bool {
+	for _, start := range []string{"Var_Parse", "VarMatch", "Applying", "Evaluating ", "Result of ", "Modifier part", "ModifyWord", "Pattern "} {
+		if len(line) >= len(start) && string(line[:len(start)]) == start {
+			return true
+		}
+	}
+	return false
+}
+
+// parsedLine reads "ParseReadLine (3): 'text'", "Parsing line 3: text" and "Parsing file:3: text".
+func parsedLine(logged string) (number int, text string, found bool) {
+	place := ""
+	if rest, isOld := strings.CutPrefix(logged, "ParseReadLine ("); isOld {
+		place, text, found = strings.Cut(rest, "): '")
+		text = strings.TrimSuffix(text, "'")
+	} else if rest, isNew := strings.CutPrefix(logged, "Parsing "); isNew {
+		place, text, found = strings.Cut(rest, ": ")
+		place = place[strings.LastIndexAny(place, " :")+1:]
+	}
+	if !found {
+		return 0, "", false
+	}
+	number, err := strconv.Atoi(place)
+	return number, text, err == nil
+}
+
+// loggedVariable reads "NAME = value".
+func loggedVariable(logged string) (name, value string, found bool) {
+	name, value, found = strings.Cut(logged, " = ")
+	name = strings.TrimRight(name, " ")
+	value = strings.TrimSuffix(strings.TrimSuffix(value, "# (empty)"), "# (ends with space)")
+	return name, value, found && name != "" && !strings.ContainsAny(name, " \t")
+}
