@@ -30,12 +30,12 @@ func refresh(t *testing.T, config Config) Outcome {
 func TestSameInputGivesSameBytesAndNoWrite(t *testing.T) {
 	config := scratch(t, "A=1\n")
 	kit.Equal(t, "published", refresh(t, config).Published, true)
-	first, written := kit.Read(config.Path), source.StatOf(config.Path)
+	first, written := kit.Read(config.Path), kit.Version(t, config.Path)
 	kit.Contains(t, first, "format 1", config.Source)
 
 	kit.Write(t, config.Source, "# Only a comment is new.\nA=1\n")
 	kit.Equal(t, "published", refresh(t, config).Published, false)
-	kit.Equal(t, "times", source.StatOf(config.Path), written)
+	kit.Equal(t, "times", kit.Version(t, config.Path), written)
 
 	config.Path += ".other"
 	refresh(t, config)

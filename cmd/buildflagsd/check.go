@@ -33,7 +33,7 @@ func runCheck(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	options.Tree, options.Progress, options.Loader = s.KnownTree(), progress(), portsTree("").Loader
+	options.Tree, options.Progress, options.Ports = s.KnownTree(), progress(), portsTree(s)
 	options.Notice = notice
 	configs, err := configsToCheck(in, s)
 	findings := []lint.Finding{}

@@ -8,6 +8,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/importer"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 )
@@ -55,7 +56,7 @@ func runImport(in *invocation) error {
 		notice("some lines look like portconf's; if this is a ports.conf, add -from portconf")
 	}
 	if lines := importer.Imported(file.Data); len(lines) > 0 {
-		notice("once this is in your config, remove these lines from " + file.Path + ", or they count twice: " + importer.Ranges(lines))
+		notice("once this is in your config, remove these lines from " + file.Path + ", or they count twice: " + makeconf.Ranges(lines))
 		notice("for the system's make.conf, setup -adopt does both")
 	}
 	return errors.Join(printText(text), err)
@@ -69,7 +70,7 @@ func importDialogs(dir string, s settings.Settings) error {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return err
 	}
-	text, err := importer.DialogImport{Dir: dir, Tree: portsTree(s.PortsTree()), Config: config, Progress: progress(), Notice: notice}.Run()
+	text, err := importer.DialogImport{Dir: dir, Tree: portsTree(s), Config: config, Progress: progress(), Notice: notice}.Run()
 	if text != nil {
 		notice("add this to the end of your config. Nothing was deleted, and the dialogs in " + dir + " win over it until you remove them")
 	}

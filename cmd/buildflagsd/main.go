@@ -111,9 +111,11 @@ func notASubcommand(word string) error {
 
 func notice(text string) { fmt.Fprintln(os.Stderr, "buildflagsd:", text) }
 
+func warn(text string) { notice("warning: " + text) }
+
 func printWarnings(warnings []string) {
 	for _, warning := range warnings {
-		notice("warning: " + warning)
+		warn(warning)
 	}
 }
 

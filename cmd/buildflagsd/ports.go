@@ -12,8 +12,8 @@ import (
 	"buildflagsd/internal/service/settings"
 )
 
-func portsTree(dir string) portmake.Tree {
-	return portmake.Tree{Dir: dir, Loader: cache.Loader(cache.Paths{Tools: settings.ToolDir()})}
+func portsTree(s settings.Settings) portmake.Tree {
+	return portmake.Tree{Dir: s.PortsTree(), Loader: cache.Loader(cache.Paths{Tools: settings.ToolDir()}), Cache: s.Cache.Path, Limit: s.Presets.Patience}
 }
 
 // progress returns nil unless somebody is watching.

@@ -8,6 +8,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/adopt"
+	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
@@ -42,6 +43,9 @@ func runSetup(in *invocation) error {
 			return err
 		}
 		printWarnings(warnings)
+		if s, err := in.settings(); err == nil && !*preview && len(changes) > 1 {
+			completeRecord(s)
+		}
 		return apply(changes, *preview)
 	}
 
@@ -84,13 +88,44 @@ func runSetup(in *invocation) error {
 	if *preview {
 		return apply(changes, true)
 	}
+	if len(adoption.Lines) > 0 {
+		completeRecord(s)
+	}
+	wasUnread := len(snapshot.Files) > 0 && !setup.ReadsLoader(makeConf)
 	if err := applyAndRefresh(changes, s.Cache); err != nil {
 		return err
 	}
+	startRecord(s, wasUnread)
 	if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
 		notice(fmt.Sprintf("the ports in %s evaluate several times faster with the line \"presets = true\" in %s", tree, cmp.Or(in.config, settings.DefaultFile())))
 	}
 	return refreshPresets(s)
+}
+
+// startRecord lets affected work at once. The setup is good without it.
+func startRecord(s settings.Settings, configWasUnread bool) {
+	path := affected.RecordPath(s.Cache.Path)
+	if source.StatOf(path).Exists() {
+		return
+	}
+	present, err := settingsWith(s.Cache.Source, s.PortsTree())
+	if err == nil {
+		err = affected.Accept(s.Cache.Path, s.PortsTree(), present, nil)
+	}
+	if err != nil {
+		warn("affected has no record to compare with: " + err.Error())
+		return
+	}
+	fmt.Println("record the present settings in " + path)
+	if configWasUnread {
+		fmt.Println("  no port was built with the config yet; affected -rebuild -from /dev/null lists those that it changes")
+	}
+}
+
+func completeRecord(s settings.Settings) {
+	if err := affected.Complete(s.Cache.Path, s.PortsTree()); err != nil {
+		warn("affected will take the moved lines for new: " + err.Error())
+	}
 }
 
 func outputsOfTheSource(config cache.Config) (paths []string) {

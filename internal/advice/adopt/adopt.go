@@ -11,6 +11,7 @@ import (
 
 	"buildflagsd/internal/advice/importer"
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/setup"
 	"buildflagsd/translate"
@@ -34,7 +35,7 @@ type Result struct {
 type planner struct {
 	Request
 	conf     string
-	lines    []importer.Line
+	lines    []makeconf.Line
 	repeated map[int]bool      // The lines that the source has already.
 	pinned   map[string]string // The variables that stay, and why.
 }
@@ -84,7 +85,7 @@ func (p *planner) read() error {
 			return fmt.Errorf("not all users can read %s, but all could read its settings in %s; move the lines by hand, or let all read it", conf.Path, p.Cache)
 		}
 	}
-	p.conf, p.lines = conf.Data, importer.Lines(conf.Data)
+	p.conf, p.lines = conf.Data, makeconf.Lines(conf.Data)
 	snapshot := source.Take(p.Source)
 	if len(snapshot.Files) > 0 && strings.Contains(snapshot.Files[0].Data, "\x00") {
 		return fmt.Errorf("%s: lines cannot be added to UTF-16; save it as UTF-8 first", snapshot.Files[0].Path)
@@ -102,13 +103,13 @@ var (
 )
 
 // whyItStays returns "" for a statement that moves.
-func (p *planner) whyItStays(line importer.Line) string {
+func (p *planner) whyItStays(line makeconf.Line) string {
 	switch {
-	case line.Kind == importer.Rule || line.Kind == importer.Command:
+	case line.Kind == makeconf.Rule || line.Kind == makeconf.Command:
 		return "buildflags.conf holds no rules"
-	case line.Kind == importer.Loader:
+	case line.Kind == makeconf.Loader:
 		return "make needs it to find the config"
-	case line.Kind == importer.Directive:
+	case line.Kind == makeconf.Directive:
 		return "it does more than set a variable"
 	case belongsInMakeConf().MatchString(line.Variable):
 		return line.Variable + " must be the same in every make, with buildflagsd or without"
@@ -118,14 +119,14 @@ func (p *planner) whyItStays(line importer.Line) string {
 	return p.pinned[line.Variable]
 }
 
-func (p *planner) moves(line importer.Line) bool { return p.whyItStays(line) == "" }
+func (p *planner) moves(line makeconf.Line) bool { return p.whyItStays(line) == "" }
 
 // pinWhatIsNeeded keeps each variable that a line which stays speaks of.
 func (p *planner) pinWhatIsNeeded() {
 	for before := -1; before < len(p.pinned); {
 		before = len(p.pinned)
-		for _, line := range importer.Select(p.lines, func(line importer.Line) bool { return !p.moves(line) }) {
-			if line.Kind == importer.Command {
+		for _, line := range makeconf.Select(p.lines, func(line makeconf.Line) bool { return !p.moves(line) }) {
+			if line.Kind == makeconf.Command {
 				continue // It is expanded when all is set.
 			}
 			for _, name := range word().FindAllString(line.Code, -1) {
@@ -149,9 +150,9 @@ func (p *planner) pinChanged(changed map[string]string) (progress bool) {
 
 func (p *planner) adoption() (setup.Adoption, error) {
 	adoption := p.commentingOut(p.moves)
-	include := slices.IndexFunc(p.lines, importer.Line.IncludesLoader)
+	include := slices.IndexFunc(p.lines, makeconf.Line.IncludesLoader)
 	convert := func(afterInclude bool) (string, error) {
-		text, err := importer.Convert(p.MakeConf, p.conf, importer.Select(p.lines, func(line importer.Line) bool {
+		text, err := importer.Convert(p.MakeConf, p.conf, makeconf.Select(p.lines, func(line makeconf.Line) bool {
 			isAfter := include >= 0 && line.Number > p.lines[include].Number
 			return p.moves(line) && !p.repeated[line.Number] && isAfter == afterInclude
 		}))
@@ -163,9 +164,9 @@ func (p *planner) adoption() (setup.Adoption, error) {
 	return adoption, errors.Join(beforeErr, afterErr)
 }
 
-func (p *planner) commentingOut(gone func(importer.Line) bool) setup.Adoption {
+func (p *planner) commentingOut(gone func(makeconf.Line) bool) setup.Adoption {
 	adoption := setup.Adoption{MakeConf: p.MakeConf, Source: p.Source}
-	for _, line := range importer.Spare(p.lines, gone) {
+	for _, line := range makeconf.Spare(p.lines, gone) {
 		for number := line.Number; number <= line.Last(); number++ {
 			adoption.Lines = append(adoption.Lines, number)
 		}
@@ -178,7 +179,7 @@ func (p *planner) notes() []string {
 	for _, line := range p.lines {
 		place := fmt.Sprintf("%s:%d", p.MakeConf, line.Number)
 		switch {
-		case !slices.Contains([]importer.Kind{importer.Setting, importer.Directive, importer.Rule}, line.Kind):
+		case !slices.Contains([]makeconf.Kind{makeconf.Setting, makeconf.Directive, makeconf.Rule}, line.Kind):
 		case !p.moves(line):
 			notes = append(notes, place+" stays: "+p.whyItStays(line))
 		case p.repeated[line.Number]:

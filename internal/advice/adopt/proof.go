@@ -12,6 +12,7 @@ import (
 	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/setup"
@@ -33,7 +34,7 @@ func (p *planner) prove(adoption setup.Adoption) (changed map[string]string, dir
 	}
 	defer remove()
 	// A line that stands in both files was meant to count once.
-	once := p.commentingOut(func(line importer.Line) bool { return p.moves(line) && p.repeated[line.Number] })
+	once := p.commentingOut(func(line makeconf.Line) bool { return p.moves(line) && p.repeated[line.Number] })
 	before, beforeErr := p.side(scratch+"/before", once)
 	after, afterErr := p.side(scratch+"/after", adoption)
 	if err := errors.Join(beforeErr, afterErr); err != nil {
@@ -77,7 +78,7 @@ func (p *planner) side(dir string, adoption setup.Adoption) (side, error) {
 
 	// The copy must find the files that stand beside the original.
 	home := filepath.Dir(p.MakeConf)
-	conf := strings.ReplaceAll(setup.Including(adoption.CommentedOut(p.conf), dir+"/buildflags.mk"), "${.PARSEDIR}", maketext.Literal(home))
+	conf := makeconf.Anchored(source.File{Path: p.MakeConf, Data: setup.Including(adoption.CommentedOut(p.conf), dir+"/buildflags.mk")})
 	conf = ".MAKEFLAGS: -I " + maketext.Apply(home, ":Q") + "\n" + conf
 	script := realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: p.Loader, MakeConf: dir + "/make.conf"}
 	return side{bmake: bmake.System(), script: script, nodes: nodes}, errors.Join(parseErr, findErr, os.Mkdir(dir, 0o700),
@@ -121,7 +122,7 @@ func (p *planner) witnesses(config []translate.Node) []string {
 	dirs := map[string]bool{"/nowhere": true, "/usr/src": true, p.Tree + "/category/port": true}
 	for node, within := range translate.Walk(append(original, config...)) {
 		a, ok := node.(*translate.Assign)
-		if !ok || !slices.ContainsFunc(p.lines, func(line importer.Line) bool { return line.Variable == a.Name }) {
+		if !ok || !slices.ContainsFunc(p.lines, func(line makeconf.Line) bool { return line.Variable == a.Name }) {
 			continue
 		}
 		for _, branch := range within {

@@ -2,30 +2,21 @@ package adopt
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
-	"buildflagsd/internal/advice/importer"
-	"buildflagsd/internal/base/lazy"
-	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 )
 
 // This file finds what the proof cannot see: other readers of make.conf and the source, and the files that make.conf includes.
 
-var (
-	include       = lazy.Regexp(`(?m)^\.\s*[sd-]?include\s*"([^"]*)"`)
-	sourceSetting = lazy.Regexp(`(?m)^\s*BUILDFLAGS_CONF\s*[?:]?=\s*([^\s#]+)`)
-)
-
 // checkReaders refuses a move after which some make would lose the lines, or gain them.
 func (p *planner) checkReaders() error {
-	included, _ := includedBy(p.conf, p.MakeConf, map[string]bool{})
-	for _, match := range sourceSetting().FindAllStringSubmatch(p.conf+"\n"+included, -1) {
-		if source.Physical(match[1]) != source.Physical(p.Source) {
-			return fmt.Errorf("%s has make read %s, not %s; name that file as the source, or remove the line", p.MakeConf, match[1], p.Source)
+	included, _ := p.includedBy(p.conf)
+	for _, line := range makeconf.Lines(p.conf + "\n" + included) {
+		if line.Variable == "BUILDFLAGS_CONF" && source.Physical(line.Value) != source.Physical(p.Source) {
+			return fmt.Errorf("%s has make read %s, not %s; name that file as the source, or remove the line", p.MakeConf, line.Value, p.Source)
 		}
 	}
 	if len(p.Outputs) > 0 {
@@ -42,15 +33,15 @@ func (p *planner) checkReaders() error {
 
 // pinAroundIncludes keeps what an included file speaks of, under whatever condition.
 func (p *planner) pinAroundIncludes() {
-	loader := slices.IndexFunc(p.lines, importer.Line.IncludesLoader)
+	loader := slices.IndexFunc(p.lines, makeconf.Line.IncludesLoader)
 	if loader < 0 {
 		loader = len(p.lines)
 	}
 	for i, line := range p.lines {
-		if line.Kind != importer.Directive {
+		if line.Kind != makeconf.Directive {
 			continue
 		}
-		text, known := includedBy(line.Code, p.MakeConf, map[string]bool{})
+		text, known := p.includedBy(line.Code)
 		names := word().FindAllString(text, -1)
 		for j, other := range p.lines {
 			if crosses := j < i && i < loader || loader < i && i < j; crosses && other.Variable != "" && (!known || slices.Contains(names, other.Variable)) {
@@ -60,22 +51,11 @@ func (p *planner) pinAroundIncludes() {
 	}
 }
 
-// includedBy returns the text of all that a makefile's text includes, and whether each file could be named.
-func includedBy(text, path string, seen map[string]bool) (included string, known bool) {
-	known = true
-	for _, match := range include().FindAllStringSubmatch(text, -1) {
-		file := strings.TrimPrefix(match[1], "${.PARSEDIR}/")
-		if !filepath.IsAbs(file) {
-			file = filepath.Join(filepath.Dir(path), file)
-		}
-		if maketext.HasExpression(file) {
-			known = false
-		} else if !seen[file] && filepath.Base(file) != "buildflags.mk" {
-			seen[file] = true
-			data, _ := os.ReadFile(file)
-			deeper, deeperKnown := includedBy(string(data), file, seen)
-			included, known = included+string(data)+"\n"+deeper, known && deeperKnown
-		}
+// includedBy returns the text of all that some of make.conf's text includes, and whether each file could be named and read.
+func (p *planner) includedBy(text string) (all string, known bool) {
+	included, err := makeconf.Follow("", source.File{Path: p.MakeConf, Data: text})
+	for _, file := range included.Files {
+		all += file.Data + "\n"
 	}
-	return included, known
+	return all, err == nil && included.Unknown == nil
 }

@@ -1,16 +1,20 @@
 package affected_test
 
 import (
+	"errors"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
+	"buildflagsd/cache"
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/dev/confgen"
 	kit "buildflagsd/internal/dev/testkit"
+	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
@@ -27,16 +31,23 @@ func newTree(t *testing.T) (root string) {
 	return root
 }
 
-func parse(t kit.Failer, text string) []translate.Node {
-	nodes, err := translate.Parse("conf", text)
-	kit.Check(t, err)
-	return nodes
+func TestMain(m *testing.M) {
+	os.Setenv("__MAKE_CONF", os.DevNull)
+	os.Setenv("MAKECONF", os.DevNull)
+	m.Run()
+}
+
+func query(t kit.Failer, tree, before, after string) affected.Query {
+	old, oldErr := affected.Gather([]source.File{{Path: "/conf", Data: before}}, tree)
+	present, err := affected.Gather([]source.File{{Path: "/conf", Data: after}}, tree)
+	kit.Check(t, errors.Join(oldErr, err))
+	return affected.Query{Old: old, New: present, Tree: portmake.Tree{Dir: tree, Loader: cache.Loader(cache.Paths{})}}
 }
 
 func find(t kit.Failer, tree, before, after string) (origins string, evaluations int) {
-	changes, err := affected.Find(affected.Query{
-		Old: parse(t, before), New: parse(t, after), Tree: tree, Progress: func(_, total int) { evaluations = total },
-	})
+	q := query(t, tree, before, after)
+	q.Progress = func(_, total int) { evaluations = total }
+	changes, err := affected.Find(q)
 	kit.Check(t, err)
 	for _, change := range changes {
 		origins += " " + change.Origin
@@ -123,15 +134,15 @@ func TestMakeConfsOwnSettingsCount(t *testing.T) {
 	kit.Write(t, root+"/mk/sys.mk", ".if defined(__MAKE_CONF)\n.include \"${__MAKE_CONF}\"\n.endif\n")
 	conf := kit.Write(t, root+"/make.conf", "ALL=1\n.if ${.CURDIR:M*/www/a}\nSOME=1\n.endif\n")
 	t.Setenv("MAKESYSPATH", root+"/mk")
-	t.Setenv("__MAKE_CONF", conf)
+	t.Setenv("MAKECONF", conf)
 	got, _ := find(t, root+"/ports", "", "*/lang/d {!ALL}\n*/www/* {!SOME}\n*/x11/* {!NONE}")
 	kit.Equal(t, "origins", got, "lang/d www/a")
 }
 
 func TestAFlavorReachesMake(t *testing.T) {
-	changes, err := affected.Find(affected.Query{
-		New: parse(t, ".if ${FLAVOR:U} == qt\nA\n.endif\n"), Tree: newTree(t) + "/ports", Origins: []string{"www/a@gtk", "www/a@qt"},
-	})
+	q := query(t, newTree(t)+"/ports", "", ".if ${FLAVOR:U} == qt\nA\n.endif\n")
+	q.Origins = []string{"www/a@gtk", "www/a@qt"}
+	changes, err := affected.Find(q)
 	kit.Check(t, err)
 	kit.Equal(t, "changes", len(changes), 1)
 	kit.Equal(t, "origin", changes[0].Origin, "www/a@qt")

@@ -3,105 +3,84 @@ package affected
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
-	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
 
-// An effect is how a variable of the config can reach a package.
-type effect int
-
-const (
-	// none: it is about how a build is run.
-	none effect = iota
-	// throughFramework: only the ports framework reads it, so the port's rules show all that it does.
-	throughFramework
-	// untold: a script, or a makefile of the unpacked sources, may read it.
-	untold
-)
-
-// No tree says which of its variables leave a package as it is, so this list is ours.
+// No tree says which of its variables are only about how a build is run, so this list is ours.
 var inert = []string{
-	"BATCH", "DISABLE_MAKE_JOBS", "DISABLE_VULNERABILITIES", "DISTDIR", "FETCH_ARGS", "FETCH_CMD", "FETCH_ENV", "FORCE_MAKE_JOBS",
-	"MAKE_JOBS_NUMBER", "MAKE_JOBS_NUMBER_LIMIT", "MAKE_JOBS_UNSAFE", "MASTER_SITE_BACKUP", "MASTER_SITE_OVERRIDE", "PACKAGES", "THREADS",
+	"ALLOW_UNSUPPORTED_SYSTEM", "BATCH", "CCACHE_DIR", "DEVELOPER", "DISABLE_MAKE_JOBS", "DISABLE_VULNERABILITIES", "DISTDIR",
+	"FETCH_ARGS", "FETCH_BEFORE_ARGS", "FETCH_CMD", "FETCH_ENV", "FORCE_MAKE_JOBS", "FORCE_PKG_REGISTER",
+	"MAKE_JOBS_NUMBER", "MAKE_JOBS_NUMBER_LIMIT", "MAKE_JOBS_UNSAFE", "MASTER_SITE_BACKUP", "MASTER_SITE_OVERRIDE", "MASTER_SORT_REGEX",
+	"NO_DIALOG", "PACKAGES", "RANDOMIZE_MASTER_SITES", "THREADS", "WITH_CCACHE_BUILD", "WRKDIRPREFIX",
 }
 
 var (
 	// The framework puts these names together, so its text does not have them.
-	choosesForPorts = lazy.Regexp(`^(DEFAULT_VERSIONS|WITH(OUT)?_\w+_PORTS)$`)
-	// So does the base system with these.
-	systemKnob = lazy.Regexp(`^(WITH|WITHOUT|MK|NO)_`)
+	choosesForPorts = lazy.Regexp(`^(DEFAULT_VERSIONS|WITH(OUT)?_\w+_PORTS|OPTIONS_FILE_(UN)?SET)$`)
+	// The system's makefiles turn each of these into MK_ and the rest of the name.
+	systemKnob = lazy.Regexp(`^(WITH|WITHOUT|NO)_`)
 )
 
+// isChoice reports whether the framework acts on a variable while it is read, and never later.
 func isChoice(name string) bool {
 	return choosesForPorts().MatchString(name) || ports.IsOptionList(name)
 }
 
 // effects knows who may read a variable.
 type effects struct {
-	framework, system ports.Vocabulary // The system's has make.conf too.
-	assigned          []maketext.Glob
-	steering, inValue map[string]bool // Where either config refers to a name.
+	tree              string
+	framework, system func() ports.Vocabulary
+	// The settings themselves expand the first names, and test the second.
+	expanded, tested map[string]bool
 }
 
-func newEffects(tree string, configs []translate.Node) effects {
+var condition = lazy.Regexp(`(?m)^\s*\.\s*(el)?if.*`)
+
+func newEffects(q Query) effects {
 	e := effects{
-		framework: ports.FrameworkWords(tree), system: ports.Learn(append(realmake.SystemDirs(), realmake.Conf())...),
-		steering: map[string]bool{}, inValue: map[string]bool{},
+		tree: q.Tree.Dir, expanded: map[string]bool{}, tested: map[string]bool{},
+		framework: sync.OnceValue(func() ports.Vocabulary { return ports.FrameworkWords(q.Tree.Dir) }),
+		system:    sync.OnceValue(func() ports.Vocabulary { return ports.Learn(realmake.SystemDirs()...) }),
 	}
-	mark := func(names map[string]bool, text string) {
-		for _, word := range ports.Words(text) {
-			names[word] = true
+	for _, file := range slices.Concat(q.Old.makefiles(), q.New.makefiles()) {
+		text, _ := translate.Decode(file.Path, file.Data)
+		text = maketext.Unfold(text)
+		for _, name := range maketext.References(text) {
+			e.expanded[name] = true
 		}
-	}
-	seen := map[string]bool{}
-	for node := range translate.Walk(configs) {
-		for _, name := range source.NamesSetBy(node) {
-			if glob, err := maketext.ParseGlob(name); err == nil && !seen[name] {
-				seen[name], e.assigned = true, append(e.assigned, glob)
-			}
-		}
-		switch node := node.(type) {
-		case *translate.Assign:
-			mark(e.inValue, strings.Join(maketext.References(node.Value), " "))
-		case *translate.Directive:
-			mark(e.inValue, node.Args)
-		case *translate.Loop:
-			mark(e.steering, strings.Join(maketext.References(node.Args), " "))
-		case *translate.Block:
-			for _, branch := range node.Branches {
-				mark(e.steering, branch.String())
-			}
+		for _, name := range ports.Words(strings.Join(condition().FindAllString(text, -1), " ")) {
+			e.tested[name] = true
 		}
 	}
 	return e
 }
 
-func (e effects) of(name string) effect {
-	switch {
-	case slices.Contains(e.inert(), name):
-		return none
-	case isChoice(name):
-		return throughFramework
-	case e.system.Used[name] || systemKnob().MatchString(name):
-		return untold
-	case e.framework.Used[name]:
-		return throughFramework
-	case e.steering[name] && !e.inValue[name]:
-		return throughFramework // That is, through the statements that it steers, or a port's own Makefile.
+// isInert is false for a variable that the settings have built into another value.
+func (e effects) isInert(name string) bool { return slices.Contains(inert, name) && !e.expanded[name] }
+
+// levelling returns make text that keeps what is inert from both sides, and so all that follows from it.
+func (e effects) levelling() (text string) {
+	for _, name := range inert {
+		if e.isInert(name) {
+			text += ".undef " + name + "\n"
+		}
 	}
-	return untold
+	return text + "MAKE_JOBS_NUMBER?=2\n"
 }
 
-// inert leaves out those that the config has built into another value.
-func (e effects) inert() []string {
-	return slices.DeleteFunc(slices.Clone(inert), func(name string) bool { return e.inValue[name] })
+// isForSystem reports whether share/mk reads a variable, as the makefiles in a port's sources may include that.
+func (e effects) isForSystem(name string) bool {
+	return e.system().Used[name] || e.system().Used[systemKnob().ReplaceAllString(name, "MK_")]
 }
 
-func (e effects) isAssigned(name string) bool {
-	return slices.ContainsFunc(e.assigned, func(glob maketext.Glob) bool { return glob.Match(name) })
+// isForSources reports whether a BSD make in a port's unpacked sources may care for a variable that the port's own make gets too.
+func (e effects) isForSources(name string) bool {
+	isHelper := e.expanded[name] || e.tested[name] // What it does shows in other variables.
+	return e.isForSystem(name) || !isHelper && !e.framework().Used[name] && ports.Owner(e.tree, name) == ""
 }

@@ -1,7 +1,6 @@
 package affected
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -19,100 +18,76 @@ const maxEvidence = 3
 var buildsNothing = lazy.Regexp(`^((pre-|do-|post-|rm|show|check-|sanity-)?config(-recursive|-conditional)?|pre-check-config|_check-config|` +
 	`show-.*|pretty-.*|.*-message|describe.*|readmes?|(pre-|do-|post-)?test|test-depends|check-(makevars|deprecated|vulnerable))$`)
 
-// compare returns why one flavor's package would differ, or nothing.
+// A packageVerdict on one flavor has evidence if its package would differ.
+type packageVerdict struct {
+	causes, evidence []Difference
+	flavored         []string // The port in each of its flavors.
+	dialogName       string
+}
+
+// comparePackages asks one flavor of a port.
 //
 // A package is made by the port's rules. So it stays the same if those do, and
-// every expression in them, and every variable that something else may read.
-func (r rebuilder) compare(c candidate, before, after portmake.Port) ([]Difference, error) {
-	was, beforeErr := before.Read()
-	now, afterErr := after.Read()
-	if err := cmp.Or(beforeErr, afterErr); err != nil {
-		return nil, err
-	}
-	if reasons := r.untoldChanges(c, was, now); reasons != nil {
-		return reasons, nil
-	}
-	changed := differingKeys(was.Variables, now.Variables)
-	changedRules := slices.DeleteFunc(differingKeys(was.Rules, now.Rules), buildsNothing().MatchString)
-	if changedRules == nil && !slices.ContainsFunc(changed, func(name string) bool { return !isChoice(name) }) {
-		return nil, nil // The framework has made nothing of the choice.
-	}
-	evidence, err := differingExpressions(before, after, expressionsOf(was, now))
+// every expression in them, and all that their commands inherit.
+func (r rebuilder) comparePackages(c candidate, origin string) (packageVerdict, error) {
+	before, after := r.before.Port(origin), r.after.Port(origin)
+	now, err := after.Read(append([]string{"${OPTIONS_FILE:H:T}"}, portmake.FlavorQuestions...)...)
 	if err != nil {
-		return nil, err
+		return packageVerdict{}, err
 	}
-	for _, target := range changedRules {
-		evidence = append(evidence, Difference{Name: target, Note: "this rule changes"})
+	expressions := expressionsOf(now)
+	was, err := before.Read(expressions...)
+	if err != nil {
+		return packageVerdict{}, err
 	}
-	if len(evidence) == 0 {
-		return nil, nil
+	v := packageVerdict{causes: c.differences, dialogName: now.Values[0], flavored: portmake.Flavors(origin, now.Values[1:])}
+	changed := slices.DeleteFunc(differencesOf(was.Variables, now.Variables), func(d Difference) bool { return isOurs(d.Name) || isChoice(d.Name) })
+	if len(changed) > 0 {
+		if v.evidence, err = differingExpressions(before, after, expressions, was.Values); err != nil {
+			return v, err
+		}
 	}
-	causes := slices.DeleteFunc(slices.Clone(c.Differences), func(d Difference) bool { return r.of(d.Name) == none })
-	evidence = slices.DeleteFunc(evidence, func(d Difference) bool {
-		return slices.ContainsFunc(causes, func(cause Difference) bool { return cause.Name == d.Name })
-	})
-	return append(causes, evidence[:min(len(evidence), maxEvidence)]...), nil
+	for _, d := range changedRules(was, now) {
+		if !buildsNothing().MatchString(d.Name) {
+			v.evidence = append(v.evidence, d)
+		}
+	}
+	for _, d := range changed {
+		if d.Name == directivesVariable || strings.HasPrefix(d.Name, "environment.") {
+			v.evidence = append(v.evidence, d)
+		}
+	}
+	if v.evidence == nil {
+		values := map[string]string{}
+		for i, expression := range expressions {
+			values[expression] = was.Values[i]
+		}
+		v.causes = r.reachingSources(c, now, values)
+		v.evidence = slices.Clone(v.causes)
+	}
+	return v, nil
 }
 
-// untoldChanges returns the changed variables that more than the framework may read.
-func (r rebuilder) untoldChanges(c candidate, was, now realmake.Reading) (reasons []Difference) {
-	const note = "more than the framework may read it"
-	for _, d := range c.Differences {
-		old, present := lookup(was.Variables, d.Name), lookup(now.Variables, d.Name)
-		overwritten := old != nil && equal(old, present) && !strings.Contains(*old, "$")
-		if d.Note = note; r.of(d.Name) == untold && !overwritten {
-			reasons = append(reasons, d)
-		}
-	}
-	if reasons != nil {
-		return reasons
-	}
-	for _, name := range differingKeys(was.Variables, now.Variables) { // Such as one that only a flavor gets.
-		if r.isAssigned(name) && r.of(name) == untold {
-			reasons = append(reasons, Difference{Name: name, Old: lookup(was.Variables, name), New: lookup(now.Variables, name), Note: note})
-		}
-	}
-	// Recent frameworks keep make.conf from the sources' own makes.
-	if !strings.Contains(now.Variables["MAKE_ENV"]+now.Variables["WRK_ENV"], "__MAKE_CONF=/nonexistent") {
-		for _, d := range c.inSources {
-			d.Note = "for the makes in its unpacked sources"
-			reasons = append(reasons, d)
-		}
-	}
-	return reasons
-}
-
-func differingKeys(a, b map[string]string) (keys []string) {
-	all := maps.Clone(a)
-	maps.Copy(all, b)
-	for _, key := range slices.Sorted(maps.Keys(all)) {
-		if !equal(lookup(a, key), lookup(b, key)) && !strings.HasPrefix(key, "BUILDFLAGS_") && !strings.HasPrefix(key, ".MAKE") {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
-
-// expressionsOf returns all that the rules of either reading expand, and what their commands get in the environment.
-func expressionsOf(readings ...realmake.Reading) []string {
+// expressionsOf returns all that a port's rules expand, and what their commands get in the environment.
+func expressionsOf(port realmake.Reading) []string {
 	set := map[string]bool{"${PKGNAME}": true, "${FLAVORS}": true, "${PORT_OPTIONS}": true, "${.MAKE.EXPORTED:@.name@${.name}=${${.name}}@}": true}
-	for _, reading := range readings {
-		for target, text := range reading.Rules {
-			for _, piece := range maketext.Split(text) {
-				if piece.Expression && !buildsNothing().MatchString(target) {
-					set[piece.Text] = true
-				}
+	for target, text := range port.Rules {
+		if buildsNothing().MatchString(target) {
+			continue
+		}
+		for _, piece := range maketext.Split(text) {
+			if piece.Expression && !strings.Contains(piece.Text, ".MAKEFLAGS") { // It has the -j of THREADS.
+				set[piece.Text] = true
 			}
 		}
 	}
 	return slices.Sorted(maps.Keys(set))
 }
 
-// differingExpressions returns the plainest first.
-func differingExpressions(before, after portmake.Port, expressions []string) ([]Difference, error) {
-	was, beforeErr := before.Expand(expressions...)
-	now, afterErr := after.Expand(expressions...)
-	if err := cmp.Or(beforeErr, afterErr); err != nil || slices.Equal(was, now) {
+// differingExpressions returns the plainest first. Was has their values before.
+func differingExpressions(before, after portmake.Port, expressions, was []string) ([]Difference, error) {
+	now, err := after.Expand(expressions...)
+	if err != nil || slices.EqualFunc(was, now, isSameText) {
 		return nil, err
 	}
 	// Some ports put the time of day into a value, which then differs from itself too.
@@ -122,14 +97,13 @@ func differingExpressions(before, after portmake.Port, expressions []string) ([]
 	}
 	var differences []Difference
 	for i, expression := range expressions {
-		was[i], now[i], again[i] = fold(was[i]), fold(now[i]), fold(again[i])
-		if was[i] != now[i] && was[i] == again[i] {
+		if !isSameText(was[i], now[i]) && was[i] == again[i] {
 			name := strings.TrimSuffix(strings.TrimPrefix(maketext.WithLoopWords(expression), "${"), "}")
-			differences = append(differences, Difference{Name: name, Old: &was[i], New: &now[i]})
+			differences = append(differences, Difference{Name: name, Old: new(fold(was[i])), New: new(fold(now[i]))})
 		}
 	}
 	slices.SortStableFunc(differences, func(a, b Difference) int { return len(a.Name+*a.Old+*a.New) - len(b.Name+*b.Old+*b.New) })
 	return differences, nil
 }
 
-func fold(value string) string { return strings.Join(strings.Fields(value), " ") }
+func isSameText(a, b string) bool { return a == b || fold(a) == fold(b) }

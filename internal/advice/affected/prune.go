@@ -3,7 +3,6 @@ package affected
 import (
 	"slices"
 	"strconv"
-	"strings"
 
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/realmake"
@@ -150,9 +149,6 @@ func (p *pruner) residueFor(dir directory) *residue {
 	return p.residues[string(key)]
 }
 
-// directivesVariable stands for directives that act without setting a variable.
-const directivesVariable = ".DIRECTIVES"
-
 func prune(nodes []translate.Node, verdicts map[*translate.Branch]verdict) []translate.Node {
 	var kept []translate.Node
 	for _, node := range nodes {
@@ -163,17 +159,7 @@ func prune(nodes []translate.Node, verdicts map[*translate.Branch]verdict) []tra
 			}
 		case *translate.Block:
 			kept = append(kept, pruneBlock(node.Branches, verdicts)...)
-		case *translate.Directive:
-			if strings.HasSuffix(node.Name, ":") || strings.Contains(node.Name, "export") {
-				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.String()})
-			}
-			kept = append(kept, node)
-		case *translate.Assign:
-			if node.Name[0] == '.' { // Such as .MAKEFLAGS, which also describes make's own run.
-				kept = append(kept, &translate.Assign{Name: directivesVariable, Operator: "+=", Value: node.Name + node.Operator + node.Value})
-			}
-			kept = append(kept, node)
-		case *translate.Undef:
+		case *translate.Directive, *translate.Assign, *translate.Undef:
 			kept = append(kept, node)
 		}
 	}

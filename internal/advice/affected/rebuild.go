@@ -1,142 +1,127 @@
 package affected
 
 import (
-	"errors"
-	"path"
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
-	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/portmake"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/translate"
 )
 
 // A candidate is a port whose settings differ somewhere.
 type candidate struct {
-	Change                 // In its own directory.
-	inSources []Difference // In the directory of its unpacked sources.
+	origin      string
+	differences []Difference // In its own directory.
+	inSources   []Difference // In the directories of its unpacked sources.
+	isUnsure    bool         // Its settings may differ in more than that.
 }
 
 type rebuilder struct {
+	*comparer
 	effects
+	inWorld       []Difference
 	before, after *portmake.Asker
 }
 
 // Rebuilds is Find for the ports whose package would differ. It asks each
 // port whose settings differ, in all its flavors. One that make cannot
 // evaluate is judged as Find would, with a Doubt.
-func Rebuilds(q Query, tree portmake.Tree) ([]Change, error) {
-	r := rebuilder{effects: newEffects(q.Tree, slices.Concat(q.Old, q.New))}
-	candidates, err := r.candidates(q)
-	if err != nil || len(candidates) == 0 {
+func Rebuilds(q Query) ([]Change, error) {
+	c, err := newComparer(q)
+	if err != nil {
 		return nil, err
 	}
-	// What cannot change a package is kept from both sides, and so is all that follows from it.
-	levelled := ""
-	for _, name := range r.inert() {
-		levelled += ".undef " + name + "\n"
+	defer c.close()
+	r := rebuilder{comparer: c, effects: newEffects(q)}
+	candidates := r.candidates()
+	if len(candidates) == 0 {
+		return nil, nil
 	}
-	levelled += "MAKE_JOBS_NUMBER?=2\n"
-	tree = tree.Expecting(5*len(candidates), slices.Concat(q.Old, q.New))
-	if r.before, err = tree.Under(q.Old, levelled); err != nil {
+	r.inWorld = c.compareAll([]place{{asIf: worldTree}})[0].differences
+	tree := q.Tree.Expecting(3*len(candidates), r.configs())
+	if r.before, err = c.old.asker(tree, r.levelling()); err != nil {
 		return nil, err
 	}
 	defer r.before.Close()
-	if r.after, err = tree.Under(q.New, levelled); err != nil {
+	if r.after, err = c.new.asker(tree, r.levelling()); err != nil {
 		return nil, err
 	}
 	defer r.after.Close()
 	return slices.DeleteFunc(parallel.Map(candidates, q.Progress, r.judge), func(c Change) bool { return c.Origin == "" }), nil
 }
 
-func (r rebuilder) candidates(q Query) ([]candidate, error) {
-	var err error
-	if q.Origins, err = q.origins(); err != nil {
-		return nil, err
-	}
-	q.keepEqual = r.steering["FLAVOR"] // Only the port knows its flavors.
-	changes, err := Find(q)
-	byOrigin := map[string]candidate{}
-	for _, change := range changes {
-		byOrigin[change.Origin] = candidate{Change: change}
-	}
-	q.keepEqual = false
-	for _, below := range sourceDirs(slices.Concat(q.Old, q.New)) {
-		q.below = func(origin string) string {
-			return strings.Replace(below, portName, path.Base(withoutFlavor(origin)), 1)
-		}
-		changes, findErr := Find(q)
-		err = errors.Join(err, findErr)
-		for _, change := range changes {
-			c := byOrigin[change.Origin]
-			// What the port gets too is meant for the framework, which shows its effect.
-			reaching := slices.DeleteFunc(slices.Clone(change.Differences), func(d Difference) bool {
-				return r.of(d.Name) == none || r.of(d.Name) == throughFramework && (isChoice(d.Name) || slices.ContainsFunc(c.Differences, d.equal))
-			})
-			if len(reaching) > 0 {
-				c.Origin, c.inSources = change.Origin, reaching
-				byOrigin[c.Origin] = c
-			}
-		}
-	}
-	var candidates []candidate
-	for _, origin := range q.Origins {
-		c, found := byOrigin[origin]
-		allInert := len(c.Differences) > 0 && !slices.ContainsFunc(c.Differences, func(d Difference) bool { return r.of(d.Name) != none })
-		if found && (!allInert || c.inSources != nil || r.steering["FLAVOR"]) {
-			candidates = append(candidates, c)
-		}
-	}
-	return candidates, err
+func (c *comparer) configs() []translate.Node {
+	return slices.Concat(c.old.replay.nodes, c.new.replay.nodes)
 }
 
-// portName stands for a port's name, in a directory below it.
-const portName = "\x00"
-
-var intoSources = lazy.Regexp(`/(work(?:[-*][^/]*)?/.+)`)
-
-// sourceDirs returns directories below a port: the usual ones, and one for each pattern that leads into a work directory.
-func sourceDirs(configs []translate.Node) []string {
-	dirs := []string{"work/" + portName + "-1.0", "work-flavor/" + portName + "-1.0"}
-	for node := range translate.Walk(configs) {
-		block, isBlock := node.(*translate.Block)
-		if !isBlock {
-			continue
-		}
-		for _, branch := range block.Branches {
-			for _, pattern := range slices.Concat(branch.Location...) {
-				if match := intoSources().FindStringSubmatch(pattern.Text); match != nil {
-					if glob, err := maketext.ParseGlob(match[1]); err == nil && !glob.Match("work/name-1.0") {
-						dirs = append(dirs, glob.Example(""))
-					}
+func (r rebuilder) candidates() []candidate {
+	all := make([]candidate, len(r.Origins))
+	for _, below := range sourceDirs(r.configs()) {
+		for i, o := range r.compareAll(r.placesBelow(below)) {
+			for _, d := range o.differences {
+				if !r.isInert(d.Name) && !isChoice(d.Name) && !slices.ContainsFunc(all[i].inSources, d.equal) {
+					all[i].inSources = append(all[i].inSources, d)
 				}
 			}
 		}
 	}
-	slices.Sort(dirs)
-	return slices.Compact(dirs)
+	var candidates []candidate
+	borrowsDialog := r.dialogs.mayConcern(r.Tree.Dir)
+	for i, o := range r.compareAll(r.placesBelow("")) {
+		c := all[i]
+		c.origin, c.differences = r.Origins[i], slices.DeleteFunc(slices.Clone(o.differences), func(d Difference) bool { return r.isInert(d.Name) })
+		byFlavor := o.asked && (r.tested["FLAVOR"] || r.expanded["FLAVOR"]) // Only the port knows its flavors.
+		c.isUnsure = o.err != nil || byFlavor
+		if len(c.differences) > 0 || c.inSources != nil || c.isUnsure || r.dialogs[c.dialogName()] != nil || borrowsDialog(c.origin) {
+			candidates = append(candidates, c)
+		}
+	}
+	return candidates
 }
+
+func (c candidate) dialogName() string { return ports.OptionsName(withoutFlavor(c.origin)) }
 
 // judge returns the zero Change for a package that stays as it is.
 func (r rebuilder) judge(c candidate) Change {
-	flavored, err := r.before.Flavored(c.Origin)
-	for _, origin := range flavored {
-		var reasons []Difference
-		if err == nil {
-			reasons, err = r.compare(c, r.before.Port(origin), r.after.Port(origin))
+	flavored := []string{c.origin}
+	for i := 0; i < len(flavored); i++ {
+		v, err := r.comparePackages(c, flavored[i])
+		if err != nil {
+			return r.doubted(c, err)
+		} else if i == 0 {
+			flavored = v.flavored
 		}
-		if len(reasons) > 0 {
-			if _, flavor, _ := strings.Cut(origin, "@"); origin != c.Origin {
-				reasons[0].Note = strings.TrimPrefix(reasons[0].Note+"; in the flavor "+flavor, "; ")
-			}
-			return Change{Origin: c.Origin, Differences: reasons}
+		if v.evidence == nil {
+			continue
 		}
-	}
-	if err != nil {
-		c.Doubt = err
-		return c.Change
+		change := r.change(c.origin, v.dialogName, v.causes)
+		if change.Files == nil {
+			change.Files = filesBehind(r.edits, v.evidence)
+		}
+		evidence := slices.DeleteFunc(v.evidence, func(d Difference) bool {
+			return slices.ContainsFunc(change.Differences, func(cause Difference) bool { return cause.Name == d.Name })
+		})
+		change.Differences = append(change.Differences, evidence[:min(len(evidence), maxEvidence)]...)
+		if _, flavor, _ := strings.Cut(flavored[i], "@"); i > 0 {
+			change.Differences[0].Note = strings.TrimPrefix(change.Differences[0].Note+"; in the flavor "+flavor, "; ")
+		}
+		return change
 	}
 	return Change{}
+}
+
+// doubted lists a port that cannot be asked, unless all that differs is another port's own.
+func (r rebuilder) doubted(c candidate, err error) Change {
+	isOthers := func(d Difference) bool {
+		owner := ports.Owner(r.tree, d.Name)
+		return owner != "" && owner != withoutFlavor(c.origin)
+	}
+	change := r.change(c.origin, c.dialogName(), slices.DeleteFunc(c.differences, isOthers))
+	if len(change.Differences) == 0 && !c.isUnsure && len(slices.DeleteFunc(c.inSources, isOthers)) == 0 {
+		return Change{}
+	}
+	change.Doubt = err
+	return change
 }

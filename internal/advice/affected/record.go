@@ -2,14 +2,12 @@ package affected
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
@@ -17,62 +15,59 @@ import (
 	"buildflagsd/internal/host/source"
 )
 
-// A record has format 1, unless some ports were accepted on their own.
-const (
-	wholeFormat   = 1
-	partialFormat = 2
-)
-
-// A Record is the configs that the installed ports were built with.
+// A Record is the settings that the installed ports were built with.
 type Record struct {
-	Format int `json:"format"`
-	// Files is the config of all other ports, unless there is NoBase.
-	Files  []recordedFile `json:"files"`
-	NoBase bool           `json:"no_base,omitempty"`
-	Later  []acceptance   `json:"later,omitempty"`
+	// OnlyConfigs is set for one of format 1 or 2. Today's files stand in for all that it lacks.
+	OnlyConfigs bool
+
+	accepted []acceptance // A later one wins.
 }
 
-// An acceptance is a config, and the ports that were last built with it.
+// An acceptance is some settings, and the ports that were last built with them: all others, for nil.
 type acceptance struct {
-	Origins []string       `json:"origins"`
-	Files   []recordedFile `json:"files"`
+	origins  []string
+	settings Settings
 }
 
-// A recordedFile has bytes, which JSON keeps whole in any encoding.
-type recordedFile struct {
-	Path string `json:"path"`
-	Data []byte `json:"data"`
+// RecordPath returns where the record stands, beside a cache.
+func RecordPath(cachePath string) string { return cachePath + ".accepted" }
+
+// RecordOf returns the record in which all ports were built with the settings.
+func RecordOf(s Settings) Record { return Record{accepted: []acceptance{{settings: s}}} }
+
+// Accept records the settings as the old ones of the origins, or of all ports for nil.
+func Accept(cachePath, tree string, s Settings, origins []string) error {
+	return update(cachePath, func(path string) (Record, bool, error) {
+		if origins == nil {
+			return RecordOf(s), false, nil
+		}
+		old, err := readRecord(path, tree)
+		if source.IsMissing(err) {
+			err = nil
+		}
+		return old.with(acceptance{origins, s}), true, err
+	})
 }
 
-func recordPath(cachePath string) string { return cachePath + ".accepted" }
-
-// RecordOf returns the record in which all ports were built with files.
-func RecordOf(files []source.File) Record {
-	r := Record{Format: wholeFormat}
-	for _, file := range files {
-		r.Files = append(r.Files, recordedFile{file.Path, []byte(file.Data)})
+// Complete adds today's files to a record that has only configs. That must come before a setting moves from one to another.
+func Complete(cachePath, tree string) error {
+	if r, err := readRecord(RecordPath(cachePath), tree); err != nil || !r.OnlyConfigs {
+		return nil // The next use of the record reports that error.
 	}
-	return r
+	return update(cachePath, func(path string) (Record, bool, error) {
+		r, err := readRecord(path, tree)
+		return r, true, err
+	})
 }
 
-func sourceFiles(recorded []recordedFile) []source.File {
-	var files []source.File
-	for _, file := range recorded {
-		files = append(files, source.File{Path: file.Path, Data: string(file.Data)})
-	}
-	return files
-}
-
-// Accept records files, beside the cache, as the old config of the origins, or of all ports for nil.
-func Accept(cachePath string, files []source.File, origins []string) error {
-	err := accept(recordPath(cachePath), RecordOf(files), origins)
-	if errors.Is(err, fs.ErrPermission) {
-		return fmt.Errorf("%w; run this as root, or keep a record of your own beside another -cache", err)
-	}
-	return err
-}
-
-func accept(path string, r Record, origins []string) error {
+// update writes what next returns. One that keeps some of the old record also stays as private as that was.
+func update(cachePath string, next func(path string) (r Record, keepsOld bool, err error)) (err error) {
+	defer func() {
+		if errors.Is(err, fs.ErrPermission) {
+			err = fmt.Errorf("%w; run this as root, or keep a record of your own beside another -cache", err)
+		}
+	}()
+	path := RecordPath(cachePath)
 	if err := atomicfile.MkdirAll(filepath.Dir(path)); err != nil {
 		return err
 	}
@@ -82,78 +77,66 @@ func accept(path string, r Record, origins []string) error {
 		return err
 	}
 	defer lock.Release()
-	private := false
-	if origins != nil {
-		old, err := readRecord(path)
-		if source.IsMissing(err) {
-			old.NoBase = true
-		} else if err != nil {
-			return err
-		}
-		info, err := os.Stat(path)
-		r, private = old.with(acceptance{Origins: origins, Files: r.Files}), err == nil && info.Mode()&0o044 == 0
-	}
-	text, err := json.MarshalIndent(r, "", "  ")
+	r, keepsOld, err := next(path)
 	if err != nil {
 		return err
-	} else if private || r.hasHiddenSource() {
-		return atomicfile.WritePrivate(path, append(text, '\n'))
 	}
-	return atomicfile.Write(path, append(text, '\n'))
+	text, err := r.encode()
+	if err != nil {
+		return err
+	}
+	if info, err := os.Stat(path); keepsOld && err == nil && info.Mode()&0o044 == 0 || r.hasHiddenFile() {
+		return atomicfile.WritePrivate(path, text)
+	}
+	return atomicfile.Write(path, text)
 }
 
 func (r Record) with(latest acceptance) Record {
 	accepted := map[string]bool{}
-	for _, origin := range latest.Origins {
+	for _, origin := range latest.origins {
 		accepted[origin] = true
 	}
-	next := Record{Format: partialFormat, Files: r.Files, NoBase: r.NoBase}
-	for _, earlier := range r.Later {
-		earlier.Origins = slices.DeleteFunc(earlier.Origins, func(origin string) bool { return accepted[origin] || accepted[withoutFlavor(origin)] })
-		if slices.Equal(sourceFiles(earlier.Files), sourceFiles(latest.Files)) {
-			latest.Origins = append(earlier.Origins, latest.Origins...)
-		} else if len(earlier.Origins) > 0 {
-			next.Later = append(next.Later, earlier)
+	var next Record
+	for _, earlier := range r.accepted {
+		if earlier.origins == nil {
+			next.accepted = append(next.accepted, earlier)
+			continue
+		}
+		earlier.origins = slices.DeleteFunc(earlier.origins, func(origin string) bool { return accepted[origin] || accepted[withoutFlavor(origin)] })
+		if slices.Equal(earlier.settings.files(), latest.settings.files()) {
+			latest.origins = append(earlier.origins, latest.origins...)
+		} else if len(earlier.origins) > 0 {
+			next.accepted = append(next.accepted, earlier)
 		}
 	}
-	next.Later = append(next.Later, latest)
+	next.accepted = append(next.accepted, latest)
 	return next
 }
 
-func withoutFlavor(origin string) string {
-	port, _, _ := strings.Cut(origin, "@")
-	return port
-}
+func (s Settings) files() []source.File { return append(s.makefiles(), s.Dialogs...) }
 
-func (r Record) hasHiddenSource() bool {
-	files := slices.Clone(r.Files)
-	for _, later := range r.Later {
-		files = append(files, later.Files...)
+func (r Record) hasHiddenFile() bool {
+	seen := map[string]bool{}
+	for _, a := range r.accepted {
+		for _, file := range a.settings.files() {
+			if !seen[file.Path] && file.Data != "" && source.IsHidden(file.Path) {
+				return true
+			}
+			seen[file.Path] = seen[file.Path] || file.Data != ""
+		}
 	}
-	return slices.ContainsFunc(files, func(file recordedFile) bool { return source.IsHidden(file.Path) })
+	return false
 }
 
 // Accepted returns what Accept has recorded.
-func Accepted(cachePath string) (Record, error) {
-	path := recordPath(cachePath)
-	r, err := readRecord(path)
+func Accepted(cachePath, tree string) (Record, error) {
+	path := RecordPath(cachePath)
+	r, err := readRecord(path, tree)
 	if source.IsMissing(err) {
 		return r, fmt.Errorf("no old config is recorded in %s; name one with -from, or run affected -accept after a rebuild", path)
 	}
-	if r.hasHiddenSource() {
-		os.Chmod(path, 0o600) // A source may have been closed since. Only the record's owner can do this.
+	if r.hasHiddenFile() {
+		os.Chmod(path, 0o600) // A file may have been closed since. Only the record's owner can do this.
 	}
 	return r, err
-}
-
-func readRecord(path string) (Record, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return Record{}, err
-	}
-	var r Record
-	if err := json.Unmarshal(text, &r); err != nil || r.Format != wholeFormat && r.Format != partialFormat {
-		return Record{}, fmt.Errorf("%s: not a record of format %d or %d; name the old config with -from, or run affected -accept", path, wholeFormat, partialFormat)
-	}
-	return r, nil
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
 
@@ -16,7 +17,7 @@ type construct struct {
 	flat   int // The branches written so.
 }
 
-func (c *makeConverter) control(line Line, word, args string) {
+func (c *makeConverter) control(line makeconf.Line, word, args string) {
 	opens := word == "for" || strings.HasPrefix(word, "if")
 	if opens {
 		c.open = append(c.open, construct{line: line.Number})
@@ -26,7 +27,7 @@ func (c *makeConverter) control(line Line, word, args string) {
 	}
 	top := &c.open[len(c.open)-1]
 	begin := func(text, closer string) {
-		c.commented(text, line.comment)
+		c.commented(text, line.Comment)
 		c.depth++
 		top.closers = append(top.closers, closer)
 	}
@@ -63,7 +64,7 @@ func (c *makeConverter) control(line Line, word, args string) {
 	if top.flat = 0; leavesFlat {
 		c.endBlock(top)
 		begin(spell(translate.Location{top.passed})+" {", "}")
-		line.comment = ""
+		line.Comment = ""
 		if word == "else" {
 			return
 		}
@@ -78,13 +79,13 @@ func (c *makeConverter) control(line Line, word, args string) {
 	case opens:
 		begin(written, closer)
 	case word == "else":
-		carryOn(".else", line.comment)
+		carryOn(".else", line.Comment)
 	case strings.HasPrefix(word, "elif"):
-		carryOn(written, line.comment)
+		carryOn(written, line.Comment)
 	default:
 		for i, closer := range slices.Backward(top.closers) {
 			if c.depth--; i == 0 {
-				c.commented(closer, line.comment)
+				c.commented(closer, line.Comment)
 			} else {
 				c.line(closer)
 			}

@@ -170,13 +170,13 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 	if dl.err != nil {
 		return dl.err
 	}
-	flavored, err := asker.Flavored(dl.origin)
+	flavors, err := asker.Port(dl.origin).Expand(portmake.FlavorQuestions...)
 	if err != nil {
 		return err
 	}
 	needed := map[string]bool{}
 	dl.wanted = map[string][]string{}
-	for _, origin := range flavored {
+	for _, origin := range portmake.Flavors(dl.origin, flavors) {
 		port := asker.Port(origin)
 		saved, savedErr := port.With("PORT_DBDIR", d.Dir).Options()
 		configured, configuredErr := port.WithoutDialogs().Options()

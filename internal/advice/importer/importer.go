@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
 
@@ -40,7 +41,7 @@ func (w *writer) commented(text, comment string) {
 }
 
 // refuse reports a line, and keeps it as a comment.
-func (w *writer) refuse(line Line, message string) {
+func (w *writer) refuse(line makeconf.Line, message string) {
 	for text := range strings.SplitSeq(line.Raw, "\n") {
 		w.line("# not imported: " + text)
 	}

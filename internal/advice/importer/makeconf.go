@@ -8,7 +8,7 @@ import (
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
-	"buildflagsd/internal/service/setup"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
 
@@ -19,24 +19,26 @@ func FromMake(name, src string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines := Lines(text)
-	ours := Spare(lines, func(line Line) bool { return line.Kind == Loader })
-	return Convert(name, src, slices.DeleteFunc(lines, func(line Line) bool { return contains(ours, line) || setup.IsMark(line.Raw) }))
+	lines := makeconf.Lines(text)
+	ours := makeconf.Spare(lines, func(line makeconf.Line) bool { return line.Kind == makeconf.Loader })
+	return Convert(name, src, slices.DeleteFunc(lines, func(line makeconf.Line) bool { return makeconf.Contains(ours, line) || makeconf.IsMark(line.Raw) }))
 }
 
 // Imported returns the lines of a make.conf that FromMake carries over, and that would thus count twice.
-func Imported(src string) []Line {
+func Imported(src string) []makeconf.Line {
 	text, _ := translate.Decode("", src)
-	return Spare(Lines(text), func(line Line) bool { return line.Kind == Directive || CanMove(line) })
+	return makeconf.Spare(makeconf.Lines(text), func(line makeconf.Line) bool { return line.Kind == makeconf.Directive || CanMove(line) })
 }
 
 // CanMove reports whether a line is a setting that buildflags.conf can hold.
-func CanMove(line Line) bool { return line.Kind == Setting && settingText(line) != "" }
+func CanMove(line makeconf.Line) bool {
+	return line.Kind == makeconf.Setting && settingText(line) != ""
+}
 
 // Convert is FromMake for some of the file's lines.
-func Convert(name, src string, lines []Line) ([]byte, error) {
+func Convert(name, src string, lines []makeconf.Line) ([]byte, error) {
 	c := makeConverter{writer: writer{name: name, src: src}}
-	c.movesDirectory = slices.ContainsFunc(lines, func(line Line) bool { return line.Variable == ".CURDIR" })
+	c.movesDirectory = slices.ContainsFunc(lines, func(line makeconf.Line) bool { return line.Variable == ".CURDIR" })
 	for _, line := range lines {
 		c.convert(line)
 	}
@@ -52,40 +54,37 @@ type makeConverter struct {
 	movesDirectory bool // Then a later condition may hold that did not before.
 }
 
-func (c *makeConverter) convert(line Line) {
-	code := maketext.Unfold(line.Code)
+func (c *makeConverter) convert(line makeconf.Line) {
 	switch line.Kind {
-	case Comment:
-		c.commented("", line.comment)
-	case Control:
-		parts := directive().FindStringSubmatch(code)
-		c.control(line, parts[1], parts[2])
-	case Setting:
+	case makeconf.Comment:
+		c.commented("", line.Comment)
+	case makeconf.Control:
+		word, args := line.Directive()
+		c.control(line, word, args)
+	case makeconf.Setting:
 		if text := settingText(line); text != "" {
-			c.commented(text, line.comment)
+			c.commented(text, line.Comment)
 		} else {
 			c.refuse(line, "this assignment to "+line.Variable+" cannot be written in buildflags.conf")
 		}
-	case Directive:
-		c.commented(c.anchored(dotted(code)), line.comment)
-	case Command:
+	case makeconf.Directive:
+		c.commented(c.anchored(line.Dotted()), line.Comment)
+	case makeconf.Command:
 		c.refuse(line, "a command of a rule")
 	default:
 		c.refuse(line, "a rule, or another line that buildflags.conf cannot hold")
 	}
 }
 
-func settingText(line Line) string {
-	parts := makeAssignment().FindStringSubmatch(line.Code)
-	operator := parts[2]
+func settingText(line makeconf.Line) string {
+	name, operator := line.Variable, line.Operator
 	if strings.HasPrefix(operator, ":sh") {
 		operator = "!="
 	}
-	name := parts[1]
 	if maketext.HasExpression(name) {
 		name = outsideExpressions(name, strings.NewReplacer("/", "${:U/}"))
 	}
-	return assignment(name, operator, edgeBlanks().ReplaceAllString(parts[3], ""))
+	return assignment(name, operator, line.Value)
 }
 
 var nearbyInclude = lazy.Regexp(`^(\.\s*[sd-]?include\s*)"(\$[{(]\.PARSEDIR[})]/)?([^/$"][^"]*)"$`)

@@ -5,6 +5,7 @@ import (
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
 
@@ -37,7 +38,7 @@ func FromPortconf(name, src, tree string) ([]byte, error) {
 		if line := strings.TrimSpace(raw); line == "" || line[0] == '#' {
 			w.line(line)
 		} else if !w.portconfBlock(line) {
-			w.refuse(Line{Number: i + 1, Raw: raw}, "not a line of the form glob: NAME=value | NAME | !NAME")
+			w.refuse(makeconf.Line{Number: i + 1, Raw: raw}, "not a line of the form glob: NAME=value | NAME | !NAME")
 		}
 	}
 	if tree != "" {

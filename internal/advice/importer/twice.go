@@ -3,19 +3,20 @@ package importer
 import (
 	"strings"
 
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
 
 // A Repeat is a setting that stands both in make.conf and in the config.
 type Repeat struct {
-	Line   Line
+	Line   makeconf.Line
 	Assign *translate.Assign
 	// Exact is set if the conditions around both are the same. Otherwise one has none, and both append.
 	Exact bool
 }
 
 // Repeats compares the lines of a make.conf with a config.
-func Repeats(lines []Line, config []translate.Node) []Repeat {
+func Repeats(lines []makeconf.Line, config []translate.Node) []Repeat {
 	known := map[string][]placedAssign{}
 	for _, a := range assignsIn(config) {
 		known[a.statement] = append(known[a.statement], a)
@@ -25,7 +26,7 @@ func Repeats(lines []Line, config []translate.Node) []Repeat {
 		if !CanMove(line) {
 			continue
 		}
-		text, _ := Convert("", "", Select(lines, func(other Line) bool { return other.Number == line.Number }))
+		text, _ := Convert("", "", makeconf.Select(lines, func(other makeconf.Line) bool { return other.Number == line.Number }))
 		nodes, _ := translate.Parse("", string(text))
 		for _, own := range assignsIn(nodes) {
 			for _, a := range known[own.statement] {

@@ -12,6 +12,7 @@ import (
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
@@ -58,7 +59,7 @@ type Options struct {
 	Builder               Builder
 
 	// These serve AskMake.
-	Loader   []byte // A buildflags.mk.
+	Ports    portmake.Tree
 	Progress parallel.Progress
 	Notice   func(text string) // Hears of what could not be checked.
 }

@@ -18,7 +18,7 @@ func (c *checker) askMake() error {
 		return err
 	}
 	defer remove()
-	bmake, err := realmake.Find()
+	bmake, err := c.Ports.Make()
 	if err != nil {
 		return err
 	}

@@ -33,7 +33,7 @@ func (c *checker) askPorts() {
 			asked[origin] = true
 		}
 	}
-	tree := portmake.Tree{Dir: c.Tree, Loader: c.Loader}
+	tree := c.Ports
 	if c.Builder != NoBuilder {
 		tree.MakeConf = os.DevNull
 	}

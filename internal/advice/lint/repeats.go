@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"buildflagsd/internal/advice/importer"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 )
 
@@ -12,7 +13,7 @@ func (c *checker) checkRepeats() {
 	if err != nil {
 		return
 	}
-	for _, repeat := range importer.Repeats(importer.Lines(conf.Data), c.nodes) {
+	for _, repeat := range importer.Repeats(makeconf.Lines(conf.Data), c.nodes) {
 		message := fmt.Sprintf("this line also stands at %s:%d", c.MakeConf, repeat.Line.Number)
 		if repeat.Assign.Operator == "+=" {
 			message += ", so its words are added twice"

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"time"
 )
 
@@ -28,23 +29,28 @@ func (b *bench) daemonCosts() {
 	b.idleCosts(b.startDaemon(source, cache))
 }
 
-// idleCosts reads Linux's count of nanoseconds on a CPU, which leaves out the daemon's start.
+// cpuTimeOf reads Linux's count of nanoseconds, and elsewhere the hundredths of a second that ps shows.
+func (b *bench) cpuTimeOf(pid int) (total time.Duration) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", pid))
+	for _, thread := range threads {
+		text, _ := os.ReadFile(thread)
+		var own time.Duration
+		fmt.Sscan(string(text), &own)
+		total += own
+	}
+	if threads == nil {
+		return must(time.ParseDuration(strings.Replace(b.run(b.scratch, "ps", "-o", "time=", "-p", fmt.Sprint(pid)), ":", "m", 1) + "s"))
+	}
+	return total
+}
+
+// idleCosts leaves out the daemon's start.
 func (b *bench) idleCosts(daemon *exec.Cmd) {
 	const idle = 60 * time.Second
-	onCPU := func() (total time.Duration) {
-		threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/schedstat", daemon.Process.Pid))
-		for _, thread := range threads {
-			text, _ := os.ReadFile(thread)
-			var own time.Duration
-			fmt.Sscan(string(text), &own)
-			total += own
-		}
-		return total
-	}
 	time.Sleep(2 * time.Second)
-	before := onCPU()
+	before := b.cpuTimeOf(daemon.Process.Pid)
 	time.Sleep(idle)
-	used := onCPU() - before
+	used := b.cpuTimeOf(daemon.Process.Pid) - before
 	resident := b.run(b.scratch, "ps", "-o", "rss=", "-p", fmt.Sprint(daemon.Process.Pid))
 	fmt.Printf("  idle for %v: %s kB resident, %.0f ms of CPU (%.2f%%)\n", idle, resident, milliseconds(used), 100*used.Seconds()/idle.Seconds())
 }

@@ -17,6 +17,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"buildflagsd/internal/host/realmake"
 )
 
 type bench struct {
@@ -34,6 +36,8 @@ var parts = []part{
 	{"make", (*bench).singleMakes},
 	{"recursive", (*bench).recursiveBuild},
 	{"ports", (*bench).realPorts},
+	{"questions", (*bench).questions},
+	{"check", (*bench).largeTree},
 	{"translate", (*bench).translation},
 	{"limits", (*bench).limits},
 	{"affected", (*bench).affectedPorts},
@@ -46,7 +50,7 @@ func main() {
 	}
 	b := &bench{
 		program: must(filepath.Abs(os.Args[1])),
-		make:    must(exec.LookPath(cmp.Or(os.Getenv("BMAKE"), "bmake"))),
+		make:    must(exec.LookPath(cmp.Or(os.Getenv("BMAKE"), realmake.Name()))),
 		bsda2:   os.Getenv("BSDA2"),
 		awk:     cmp.Or(os.Getenv("AWK"), "awk"),
 		scratch: must(filepath.EvalSymlinks(must(os.MkdirTemp("", "bench")))),

@@ -14,6 +14,7 @@ import (
 type contender struct {
 	name, makefile string
 	args           []string
+	settings       string // The TOML file, for one of ours.
 }
 
 // contenders lays out a config of that many blocks. The floor comes first, and

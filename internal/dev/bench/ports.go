@@ -15,43 +15,48 @@ import (
 )
 
 const (
-	tree       = "/usr/ports"
-	insideMark = "BENCH_ON_PORTS_HOST"
-	tinyPort   = "misc/tiny"
+	tree        = "/usr/ports"
+	insideMark  = "BENCH_ON_PORTS_HOST"
+	tinyPort    = "misc/tiny"
+	portsSource = "/usr/local/etc/buildflags.conf"
 )
 
-// realPorts runs this program again on the stand-in host, where it measures.
-func (b *bench) realPorts() {
-	if os.Getenv(insideMark) != "" {
-		b.onPortsHost()
-		return
+// isOnPortsHost is false outside the throwaway host. There it runs that part again, inside.
+func (b *bench) isOnPortsHost(part string) bool {
+	if os.Getenv(insideMark) == "" {
+		if os.Getenv("PORTS_TREE") == "" {
+			fmt.Printf("\n%s: skipped, since PORTS_TREE names no tree\n", part)
+			return false
+		}
+		cmd := exec.Command("sh", "scripts/ports-host.sh", os.Getenv("PORTS_TREE"), must(os.Executable()), b.program, part)
+		cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), insideMark+"=yes"), os.Stdout, os.Stderr
+		check(cmd.Run())
+		return false
 	}
-	if os.Getenv("PORTS_TREE") == "" {
-		fmt.Println("\nreal ports: skipped, since PORTS_TREE names no tree")
-		return
-	}
-	cmd := exec.Command("sh", "scripts/ports-host.sh", os.Getenv("PORTS_TREE"), must(os.Executable()), b.program, "ports")
-	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), insideMark+"=yes"), os.Stdout, os.Stderr
-	check(cmd.Run())
-}
-
-func (b *bench) onPortsHost() {
 	if compiler := os.Getenv("PORTS_CC"); compiler != "" { // Such as clang, which FreeBSD has.
-		for link, target := range map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": compiler + "++"} {
+		for link, target := range map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": strings.Replace(compiler, "clang", "clang++", 1)} {
 			check(os.Remove(link))
 			check(os.Symlink(must(exec.LookPath(target)), link))
 		}
 	}
 	version, _, _ := strings.Cut(b.run("/", "cc", "--version"), "\n")
-	fmt.Println("\nreal ports, with", version)
+	fmt.Println("cc:", version)
 	writeTinyPort()
-	all := b.portContenders()
-	var origins []string
-	for _, origin := range ports.Origins(tree) {
-		if ports.IsPort(tree, origin) && b.portMake(all[0], origin, "-V", "PKGNAME").Run() == nil {
-			origins = append(origins, origin)
-		}
+	return true
+}
+
+func (b *bench) evaluatingPorts(c *contender) []string {
+	return slices.DeleteFunc(ports.Origins(tree), func(origin string) bool {
+		return !ports.IsPort(tree, origin) || b.portMake(c, origin, "-V", "PKGNAME").Run() != nil
+	})
+}
+
+func (b *bench) realPorts() {
+	if !b.isOnPortsHost("ports") {
+		return
 	}
+	all := b.portContenders()
+	origins := b.evaluatingPorts(all[1])
 	evaluate := func(c *contender, origin string) string {
 		return output(b.portMake(c, origin, "-V", "PKGNAME", "-V", "COMPILER_FEATURES"))
 	}
@@ -72,6 +77,10 @@ func (b *bench) onPortsHost() {
 			return output(b.portMake(c, dir, "-f", os.DevNull, "-V", "CC"))
 		}},
 	} {
+		if strings.HasPrefix(job.name, "stage") && !b.canCompile() {
+			fmt.Println("\nstage: skipped, since cc makes no programs")
+			continue
+		}
 		fmt.Println("\n" + job.name)
 		first := map[int]string{}
 		race(all, job.rounds, len(job.origins), "plain", "limit", func(c *contender, step int) {
@@ -95,38 +104,18 @@ func (b *bench) onPortsHost() {
 
 // portContenders returns plain make.conf first, and then the limit: the framework's own answers, pasted in unchecked.
 func (b *bench) portContenders() []*contender {
-	source := write("/usr/local/etc/buildflags.conf", config(tree, 30))
+	source := write(portsSource, config(tree, 30))
 	past := time.Now().Add(-time.Hour)
 	check(os.Chtimes(source, past, past))
 	plain := b.run("/", b.program, "translate", source) + "\n"
-	conf := func(name, text string) *contender {
-		return &contender{name: name, makefile: write(filepath.Join("/etc/bench", strings.ReplaceAll(name, " ", "")), text)}
-	}
 	script := b.command("/", "sh", tree+"/Mk/Scripts/ports_env.sh")
 	script.Env = append(script.Env, "SCRIPTSDIR="+tree+"/Mk/Scripts", "PORTSDIR="+tree, "MAKE=make")
 	// As poudriere does it. The script asks as a package builder, so it leaves the check of pkg to us.
 	pasted := strings.NewReplacer("export ", "", `"`, "", "#", `\#`).Replace(output(script)) + "_PKG_CHECKED=1\n"
 
-	ours := func(name, settings string, daemon bool) *contender {
-		dir := "/var/db/" + strings.NewReplacer(" ", "", ",", "").Replace(name)
-		toml := write(dir+"/toml", settings+fmt.Sprintf("cache = %q\n", dir+"/flags.mk"))
-		loader := write(dir+"/buildflags.mk", b.run("/", b.program, "mk", "-config", toml)+"\n")
-		c := conf(filepath.Base(dir), fmt.Sprintf(".include %q\n", loader))
-		c.name = name
-		cmd := b.command("/", b.program, "-config", toml, fmt.Sprint("-once=", !daemon))
-		if cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile); daemon {
-			b.start(cmd, dir+"/flags.mk.lease")
-		} else {
-			output(cmd)
-		}
-		if settings != "" {
-			await(func() bool { return strings.Contains(output(b.portMake(c, tinyPort, "-V", ".BFD.presets")), "CC=cc") })
-		}
-		return c
-	}
 	all := []*contender{
-		conf("plain make.conf", plain), conf("ports_env.sh pasted", plain+pasted), ours("ours", "", true),
-		ours("ours, presets", "presets = true\n", true), ours("presets, no daemon", "presets = true\n", false),
+		conf("plain make.conf", plain), conf("ports_env.sh pasted", plain+pasted), b.ourContender("ours", "", true),
+		b.ourContender("ours, presets", "presets = true\n", true), b.ourContender("presets, no daemon", "presets = true\n", false),
 	}
 	// The limit has the CPU count pasted in too.
 	withJobs := *all[3]
@@ -136,6 +125,33 @@ func (b *bench) portContenders() []*contender {
 		all = append(all, conf("bsda2", b.bsda2Makefile("/var/db", source)))
 	}
 	return all
+}
+
+func conf(name, text string) *contender {
+	return &contender{name: name, makefile: write(filepath.Join("/etc/bench", strings.ReplaceAll(name, " ", "")), text)}
+}
+
+func (b *bench) ourContender(name, settings string, daemon bool) *contender {
+	dir := "/var/db/" + strings.NewReplacer(" ", "", ",", "").Replace(name)
+	toml := write(dir+"/toml", settings+fmt.Sprintf("cache = %q\n", dir+"/flags.mk"))
+	loader := write(dir+"/buildflags.mk", b.run("/", b.program, "mk", "-config", toml)+"\n")
+	c := conf(filepath.Base(dir), fmt.Sprintf(".include %q\n", loader))
+	c.name, c.settings = name, toml
+	cmd := b.command("/", b.program, "-config", toml, fmt.Sprint("-once=", !daemon))
+	if cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile); daemon {
+		b.start(cmd, dir+"/flags.mk.lease")
+	} else {
+		output(cmd)
+	}
+	if settings != "" {
+		await(func() bool { return strings.Contains(output(b.portMake(c, tinyPort, "-V", ".BFD.presets")), "CC=cc") })
+	}
+	return c
+}
+
+func (b *bench) canCompile() bool {
+	b.command(b.scratch, "cc", "-o", "tiny", filepath.Join(tree, tinyPort, "files/tiny.c")).Run()
+	return b.command(b.scratch, b.scratch+"/tiny").Run() == nil
 }
 
 func (b *bench) portMake(c *contender, origin string, args ...string) *exec.Cmd {

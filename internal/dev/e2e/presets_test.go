@@ -27,8 +27,13 @@ func (h *host) sees(args ...string) kit.Result {
 	for name := range strings.FieldsSeq("ARCH OPSYS OSREL OSVERSION IGNORE _PKG_VERSION MAKE_JOBS_NUMBER PERL5_DEFAULT CC COMPILER_VERSION ALT_COMPILER_VERSION COMPILER_FEATURES") {
 		args = append(args, "-V", name+"=${"+name+"}")
 	}
-	return kit.Run(h.portMake(compiled, args...))
+	result := kit.Run(h.portMake(compiled, args...))
+	result.Stderr = hookInTrace.ReplaceAllString(result.Stderr, "")
+	return result
 }
+
+// After an error, a make of 2025 lists the files that led there.
+var hookInTrace = regexp.MustCompile(`\tin \S+-presets\.d/Mk/bsd\.port\.mk:\d+\n`)
 
 func (h *host) truth(args ...string) kit.Result {
 	return h.sees(append(args, "BUILDFLAGS_PRESETS=no")...)
@@ -357,7 +362,7 @@ func TestAReleasedLoaderGoesWithoutPresets(t *testing.T) {
 func (h *host) variables(origin string, args ...string) map[string]string {
 	own := regexp.MustCompile(`^(\.|MFLAGS|PORTS_ENV_VARS$|_BUILDFLAGS_CHECKED$|CONFIGURE_MAX_CMD_LEN$|(_OBJC)?_(ALT)?CCVERSION|_CXXINTERNAL|(CC_)?OUTPUT_)`)
 	result := kit.Run(h.portMake(origin, append(args, "-dg1", "-V", "${PKGNAME} ${IGNORE} ${COMPILER_FEATURES} ${CONFIGURE_ENV} ${MAKE_ENV} ${_UNIFIED_DEPENDS}")...))
-	complaints, dump, _ := strings.Cut(result.Stderr, "#*** Input graph")
+	complaints, dump, _ := strings.Cut(hookInTrace.ReplaceAllString(result.Stderr, ""), "#*** ")
 	values := map[string]string{"result": fmt.Sprint(result.Code, complaints, result.Stdout)}
 	for _, match := range regexp.MustCompile(`(?m)^(\S+) += (.*)$`).FindAllStringSubmatch(dump, -1) {
 		if !own.MatchString(match[1]) {

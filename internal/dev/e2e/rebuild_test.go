@@ -19,8 +19,7 @@ func (h *host) rebuilds(before, after string, args ...string) kit.Result {
 var incidental = regexp.MustCompile(`(?i)(-j|jobs[=: ]+|jobserver=|PROCS=)\d+|\d{4}-\d\d-\d\dT[\d:]+Z|(?m)^.*(Try to set MAKE_JOBS_UNSAFE|Found saved configuration|config-conditional).*\n`)
 
 // recipes returns each command that make would run for each port's package, in every flavor. With -N it runs none.
-func (h *host) recipes(conf string, origins []string) []string {
-	h.edit(conf)
+func (h *host) recipes(origins []string) []string {
 	h.once()
 	return parallel.Map(origins, nil, func(origin string) (recipe string) {
 		flavors := kit.Run(h.portMake(origin, "-V", "${FLAVORS}"))
@@ -42,7 +41,8 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 		h.put("/usr/ports/lang/python311/Makefile.version", "PYTHON_DISTVERSION=3.11.7\n")
 		h.withPresets("")
 		origins := slices.DeleteFunc(h.origins(), func(origin string) bool { return kit.Run(h.portMake(origin, "-V", "PKGNAME")).Code != 0 })
-		before := h.recipes(base, origins)
+		h.edit(base)
+		before := h.recipes(origins)
 		for _, c := range []struct{ conf, lists string }{
 			{strings.Replace(base, "=2", "=7", 1), ""},
 			{strings.Replace(base, "ccache", "ccache devel/gone", 1), ""},
@@ -57,7 +57,7 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 			result := h.rebuilds(base, c.conf, origins...)
 			listed := strings.Fields(result.Stdout)
 			kit.Equal(h.T, "few ports have a broken flavor: "+result.Stderr, strings.Count(result.Stderr, "\n") <= len(origins)/50, true)
-			for i, recipe := range h.recipes(c.conf, origins) {
+			for i, recipe := range h.recipes(origins) {
 				isListed, origin := slices.Contains(listed, origins[i]), origins[i]
 				mustBe := recipe != before[i] || origin == c.lists || strings.Contains(result.Stderr, " "+origin+" is listed to be safe") || c.lists == "all"
 				if isListed != mustBe {
@@ -71,7 +71,7 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 func TestRebuildCountsWhatItCannotTell(t *testing.T) {
 	eachHost(t, func(h *host) {
 		for _, c := range []struct{ before, after, says string }{
-			{"", "*/devel/libffi {UNHEARD_OF=1}", "UNHEARD_OF: (undefined) -> 1 (more than the framework may read it)"},
+			{"", "*/devel/libffi* {UNHEARD_OF=1}", "UNHEARD_OF: (undefined) -> 1 (for the makes in its unpacked sources)"},
 			{"", "*/devel/libffi/work/* {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
 			{"", "*/work/* {LIBS+=-lm}", "LIBS: (undefined) -> -lm (for the makes in its unpacked sources)"},
 			{"", "*/libffi/work/*/src {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
@@ -83,7 +83,7 @@ func TestRebuildCountsWhatItCannotTell(t *testing.T) {
 			kit.Contains(h, h.rebuilds(c.before+"\n", c.after+"\n", "-diff", "devel/libffi").Stdout, "devel/libffi\n", c.says)
 		}
 		kit.Contains(h, h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "-diff", "lang/python39").Stdout, "\tOPTIONS_UNSET: (undefined) -> NLS\n", "\tPORT_OPTIONS: ")
-		kit.Contains(h, h.rebuilds("", ".sinclude \"/more.mk\"\n", "devel/libffi").Stderr, `an edit of the included "/more.mk" lists no port`)
+		kit.Contains(h, h.rebuilds("", "F!= echo /more.mk\n.sinclude \"${F}\"\n", "devel/libffi").Stderr, `an edit of the included "${F}" lists no port`)
 
 		h.put("/usr/ports/devel/libffi/Makefile", ".error broken\n")
 		result := h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "devel/libffi")

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	kit "buildflagsd/internal/dev/testkit"
-	"buildflagsd/internal/host/source"
 )
 
 func (s *site) setup(args ...string) *exec.Cmd {
@@ -47,9 +46,9 @@ func TestSetupAndUndo(t *testing.T) {
 			kit.Equal(t, "A from\n"+kit.Read(conf), got["A"], "ours")
 			kit.Equal(t, "B is kept", got["B"] == "1", before != "")
 
-			written := source.StatOf(conf)
+			written := kit.Version(t, conf)
 			kit.Equal(t, "second run", kit.Output(t, s.setup()), "nothing to change\n")
-			kit.Equal(t, "times", source.StatOf(conf), written)
+			kit.Equal(t, "times", kit.Version(t, conf), written)
 			kit.Output(t, s.setup("-mk", s.root+"/moved.mk"))
 			kit.Equal(t, "the first include is left", strings.Contains(kit.Read(conf), "share"), false)
 

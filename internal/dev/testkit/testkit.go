@@ -3,9 +3,11 @@ package testkit
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -107,4 +109,11 @@ func Equal[T comparable](t Failer, what string, got, want T) {
 		t.Helper()
 		t.Fatalf("%s:\n got %#v\nwant %#v", what, got, want)
 	}
+}
+
+// Version tells one write of a file from the next. It goes without the ctime, which UFS moves late.
+func Version(t Failer, path string) string {
+	info, err := os.Stat(path)
+	Check(t, err)
+	return fmt.Sprint(info.Sys().(*syscall.Stat_t).Ino, info.ModTime())
 }

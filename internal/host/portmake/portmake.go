@@ -2,9 +2,12 @@
 package portmake
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/ports"
@@ -34,8 +37,16 @@ type Tree struct {
 	Loader []byte // A buildflags.mk, for a make.conf that includes none.
 	// MakeConf is read in place of the system's, unless it is "".
 	MakeConf string
+	Cache    string        // The presets that are published beside it serve while they are fresh.
+	Limit    time.Duration // For each make.
 
-	presets *presets.Set
+	presets *presets.Set // Our own.
+}
+
+// Make returns the make for all questions about this tree.
+func (t Tree) Make() (realmake.Make, error) {
+	bmake, err := realmake.Find()
+	return bmake.Within(t.Limit), err
 }
 
 // Check returns why the tree's ports cannot be asked, or nil.
@@ -43,17 +54,30 @@ func (t Tree) Check() error {
 	if !ports.HasFramework(t.Dir) {
 		return fmt.Errorf("there is no %s; name a FreeBSD or DragonFly tree with -tree", ports.Framework(t.Dir))
 	}
-	_, err := realmake.Find()
+	_, err := t.Make()
 	return err
 }
 
-// Expecting returns a tree that is ready for that many makes. It has presets if they pay.
+// Expecting returns a tree that is ready for that many makes. It makes presets if that pays, also for the compilers that config names.
 func (t Tree) Expecting(makes int, config []translate.Node) Tree {
-	if makes >= presetsPayOff && t.presets == nil {
+	if makes >= presetsPayOff && t.presets == nil && !t.hasPublishedPresets() {
 		compilers := presets.NamedIn(string(realmake.Text(config, nil)))
-		t.presets = presets.Probe(context.Background(), presets.Request{Tree: t.Dir, Compilers: compilers})
+		t.presets = presets.Probe(context.Background(), presets.Request{Tree: t.Dir, Compilers: compilers, Patience: t.Limit})
 	}
 	return t
+}
+
+func (t Tree) hasPublishedPresets() bool {
+	if _, published := presets.Notes(t.Cache); !published {
+		return false
+	}
+	asker, err := t.Under(nil, "")
+	if err != nil {
+		return false
+	}
+	defer asker.Close()
+	taken, err := asker.Expand(ports.Dir(t.Dir, ports.AnyPort(t.Dir)), []byte(presets.EmptyPort("")), "${"+presets.TakenVariable+"}")
+	return err == nil && taken[0] != ""
 }
 
 // An Asker evaluates ports under one config. It may be used from several goroutines.
@@ -64,19 +88,29 @@ type Asker struct {
 
 // Under returns an Asker, which the caller must close. Make reads after at the end of make.conf.
 func (t Tree) Under(config []translate.Node, after string) (*Asker, error) {
-	bmake, err := realmake.Find()
+	return t.Rehearse(realmake.Script{Config: Marked(config), After: []byte(after)})
+}
+
+// Rehearse is Under for any script. What that lacks is the tree's.
+func (t Tree) Rehearse(script realmake.Script) (*Asker, error) {
+	bmake, err := t.Make()
 	if err != nil {
 		return nil, err
 	}
+	end := MakeConfEnd + "=yes\n"
 	if t.Dir != ports.Usual() && ports.HasFramework(t.Dir) {
-		after += "PORTSDIR=" + maketext.Literal(t.Dir) + "\n"
+		end = "PORTSDIR=" + maketext.Literal(t.Dir) + "\n" + end
 	}
-	r, err := bmake.System().Rehearse(realmake.Script{Config: Marked(config), Loader: t.Loader, MakeConf: t.MakeConf, After: []byte(after + MakeConfEnd + "=yes\n")})
+	script.Loader, script.MakeConf, script.After = t.Loader, cmp.Or(script.MakeConf, t.MakeConf), slices.Concat(script.After, []byte(end))
+	r, err := bmake.System().Rehearse(script)
 	if err != nil {
 		return nil, err
 	}
+	// Without presets, it only takes longer.
 	if t.presets != nil {
-		t.presets.Install(r.ConfigFile()) // Without them, it only takes longer.
+		t.presets.Install(r.ConfigFile())
+	} else if t.Cache != "" {
+		presets.Lend(t.Cache, r.ConfigFile())
 	}
 	return &Asker{Rehearsal: r, tree: t.Dir}, nil
 }
@@ -115,22 +149,18 @@ func (p Port) Logged(expressions ...string) (realmake.Log, error) {
 	return p.make.Logged(p.Dir, []byte(p.text), expressions...)
 }
 
-// Flavored returns the origin itself if it names a flavor, and else also each of the port's further flavors.
-func (a *Asker) Flavored(origin string) ([]string, error) {
+// FlavorQuestions are the expressions whose values Flavors needs.
+var FlavorQuestions = []string{"${FLAVORS}", "${FLAVOR}"}
+
+// Flavors returns the origin itself if it names a flavor, and else also each of the port's further flavors.
+func Flavors(origin string, values []string) []string {
 	origins := []string{origin}
-	if strings.Contains(origin, "@") {
-		return origins, nil
-	}
-	values, err := a.Port(origin).Expand("${FLAVORS}", "${FLAVOR}")
-	if err != nil {
-		return origins, err
-	}
 	for flavor := range strings.FieldsSeq(values[0]) {
-		if flavor != values[1] {
+		if flavor != strings.TrimSpace(values[1]) && !strings.Contains(origin, "@") {
 			origins = append(origins, origin+"@"+flavor)
 		}
 	}
-	return origins, nil
+	return origins
 }
 
 // Between returns the assignments after the one to the first name and before the one to the last, or the end for "".

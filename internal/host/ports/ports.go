@@ -144,3 +144,13 @@ func Moves(tree string) map[string]Move {
 	}
 	return moves
 }
+
+// DialogDir returns where the framework has make config save its choices, unless PORT_DBDIR is set.
+func DialogDir(tree string) string {
+	text, _ := os.ReadFile(Framework(tree))
+	_, rest, _ := strings.Cut(string(text), "\nPORT_DBDIR?=")
+	if dir, _, _ := strings.Cut(rest, "\n"); filepath.IsAbs(strings.TrimSpace(dir)) {
+		return strings.TrimSpace(dir)
+	}
+	return "/var/db/ports"
+}

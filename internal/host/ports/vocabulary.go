@@ -19,8 +19,6 @@ type Vocabulary struct {
 // Knows reports whether the name stands anywhere.
 func (v Vocabulary) Knows(name string) bool { return v.Used[name] || v.Documented[name] }
 
-var assignedName = lazy.Regexp(`^\s*([\w.]+)\s*[+?:!]?=`)
-
 // Learn reads files, and the .mk files in and below directories.
 func Learn(paths ...string) Vocabulary {
 	v := Vocabulary{Used: map[string]bool{}, Documented: map[string]bool{}, Assigned: map[string]bool{}}
@@ -40,23 +38,26 @@ func Learn(paths ...string) Vocabulary {
 func (v Vocabulary) add(text string) {
 	for line := range strings.Lines(text) {
 		code, comment, _ := strings.Cut(line, "#")
-		for _, word := range Words(code) {
+		for word := range strings.FieldsFuncSeq(code, isNotInAWord) {
 			v.Used[word] = true
 		}
-		if words := Words(comment); len(words) > 0 {
-			v.Documented[words[0]] = true
+		for word := range strings.FieldsFuncSeq(comment, isNotInAWord) {
+			v.Documented[word] = true
+			break
 		}
-		if match := assignedName().FindStringSubmatch(code); match != nil {
-			v.Assigned[match[1]] = true
+		if name, _, found := strings.Cut(code, "="); found {
+			if name = strings.TrimSpace(strings.TrimRight(name, "+?:!")); !strings.ContainsAny(name, " \t$") {
+				v.Assigned[name] = true
+			}
 		}
 	}
 }
 
 // Words returns the runs of letters, digits and underscores in text.
-func Words(text string) []string {
-	return strings.FieldsFunc(text, func(r rune) bool {
-		return r != '_' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
-	})
+func Words(text string) []string { return strings.FieldsFunc(text, isNotInAWord) }
+
+func isNotInAWord(r rune) bool {
+	return r != '_' && (r < '0' || r > '9') && (r < 'a' || r > 'z') && (r < 'A' || r > 'Z')
 }
 
 // FrameworkWords learns the names of a tree's framework.
@@ -88,4 +89,15 @@ var sharedOptionList = lazy.Regexp(`^OPTIONS_(UN)?SET(_FORCE)?$`)
 // IsOptionList reports whether a variable switches options, of all ports or of one.
 func IsOptionList(variable string) bool {
 	return sharedOptionList().MatchString(variable) || OptionsOwner(variable) != ""
+}
+
+// Owner returns the port of a tree that a variable such as lang_python39_VARS is named after, or "".
+func Owner(tree, variable string) (origin string) {
+	for end := len(variable); end > 0 && tree != ""; {
+		end = strings.LastIndex(variable[:end], "_")
+		if origin := OriginOf(variable[:max(end, 0)]); strings.Contains(origin, "/") && IsPort(tree, origin) {
+			return origin
+		}
+	}
+	return ""
 }

@@ -86,3 +86,9 @@ PORTSDIR=${"${.PARSEDIR}/${.PARSEFILE}" == "${.BFD.system}":?${.BFD.hook}:${.BFD
 `, tree, maketext.Literal(hookTree(entry)), maketext.Literal(system))
 	return "PORTSDIR", point, "${.BFD.tree}"
 }
+
+// systemHasPointer reports whether the system's bsd.port.mk finds the framework by BSDPORTMK, as on FreeBSD and DragonFly.
+func systemHasPointer() bool {
+	_, text := realmake.SystemFile("bsd.port.mk")
+	return usualPointer().MatchString(text)
+}

@@ -109,6 +109,15 @@ func Withdraw(cachePath string) {
 	os.Remove(cachePath + Suffix)
 }
 
+// Lend has a make that reads another cache take this one's presets, after the usual tests.
+func Lend(cachePath, otherCache string) error {
+	text := `.sinclude "` + maketext.IncludePath(cachePath+Suffix) + "\"\n"
+	if _, running := filelock.Holder(cachePath + ".daemon"); running {
+		text = ".BFD.now=0\n" + text // As the daemon's lease would, which that make does not read.
+	}
+	return os.WriteFile(otherCache+Suffix, []byte(text), 0o600)
+}
+
 // Notes returns why the published presets lack some answers, and whether there are any presets.
 func Notes(cachePath string) (notes []string, published bool) {
 	text, err := os.ReadFile(cachePath + Suffix)

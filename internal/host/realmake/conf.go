@@ -18,8 +18,11 @@ func Conf() string {
 	if sysMkReadsConf() {
 		return cmp.Or(os.Getenv("__MAKE_CONF"), makeConf)
 	}
-	return cmp.Or(os.Getenv("MAKECONF"), mkConf)
+	return PkgsrcConf()
 }
+
+// PkgsrcConf is Conf for pkgsrc's own make, on any system.
+func PkgsrcConf() string { return cmp.Or(os.Getenv("MAKECONF"), mkConf) }
 
 // sysMkReadsConf tells the FreeBSD way from that of NetBSD, which leaves it to bsd.own.mk.
 func sysMkReadsConf() bool {

@@ -30,18 +30,23 @@ type Make struct {
 	port      bool
 	flavor    string
 	confined  bool
+	before    string // Make text that comes before the rehearsal's make.conf.
 	conf      string // Stands in for the rehearsal's make.conf in one run, unless it is "".
 	ctx       context.Context
 	limit     time.Duration
 }
 
+// Name returns what BSD make is called on this system.
+func Name() string {
+	if slices.Contains([]string{"freebsd", "dragonfly", "netbsd"}, runtime.GOOS) {
+		return "make"
+	}
+	return "bmake"
+}
+
 // Find returns $BMAKE, or this system's BSD make. It reads no system files.
 func Find() (Make, error) {
-	name := "bmake"
-	if slices.Contains([]string{"freebsd", "dragonfly", "netbsd"}, runtime.GOOS) {
-		name = "make"
-	}
-	program, err := exec.LookPath(cmp.Or(os.Getenv("BMAKE"), name))
+	program, err := exec.LookPath(cmp.Or(os.Getenv("BMAKE"), Name()))
 	if err != nil {
 		return Make{}, fmt.Errorf("this needs BSD make; install bmake, or name one in BMAKE: %w", err)
 	}
@@ -119,11 +124,17 @@ func (m Make) Run(dir string, text []byte) (stdout, stderr string, err error) {
 
 func (m Make) run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
 	args = append(args, "-v", answersVariable)
+	var after []byte
 	if m.port {
-		if m.conf, err = m.rehearsal.confEndingIn(text); err != nil {
+		after = text
+	}
+	if m.before != "" || len(after) > 0 {
+		if m.conf, err = m.rehearsal.confBetween(m.before, string(after)); err != nil {
 			return "", "", err
 		}
 		defer os.Remove(m.conf)
+	}
+	if m.port {
 		return m.execute(dir, nil, args)
 	}
 	args = append(args, "-f", "-")

@@ -12,6 +12,9 @@ import (
 	"buildflagsd/internal/base/maketext"
 )
 
+// IncludeLoader is the line by which a script's own make.conf reads the script's loader.
+const IncludeLoader = `.sinclude "${.BFD.loader}"` + "\n"
+
 // A Script says what a rehearsal reads.
 type Script struct {
 	// Config is make text that takes the place of the user's file and the cache.
@@ -47,10 +50,11 @@ func (m Make) Rehearse(script Script) (*Rehearsal, error) {
 	r := &Rehearsal{Make: m, dir: dir, remove: remove}
 	r.rehearsal = r
 	config := ".if !defined(.BFD.loaded)\n.BFD.loaded=yes\n.undef .BFD.conf\n" + string(script.Config) + ".endif\n"
-	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, os.Getenv("MAKECONF"), mkConf)) +
+	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, PkgsrcConf())) +
 		".else\n" + include(cmp.Or(script.MakeConf, Conf())) + ".endif\n"
 	// The makefiles see the usual name, by which published presets know their make.conf.
-	conf := "__MAKE_CONF=" + maketext.Literal(Conf()) + "\n" + string(script.Before) + makeConf + include(r.loaderFile()) + string(script.After)
+	conf := "__MAKE_CONF=" + maketext.Literal(Conf()) + "\n.BFD.loader=" + maketext.Literal(r.loaderFile()) + "\n" +
+		string(script.Before) + makeConf + IncludeLoader + string(script.After)
 	err = errors.Join(
 		os.Mkdir(r.EmptyDir(), 0o700),
 		os.WriteFile(r.ConfigFile(), []byte(config), 0o600),
@@ -94,13 +98,23 @@ func (r *Rehearsal) loaderFile() string { return filepath.Join(r.dir, "buildflag
 
 func (r *Rehearsal) confFile() string { return filepath.Join(r.dir, "conf.mk") }
 
-// confEndingIn writes a make.conf for one run.
-func (r *Rehearsal) confEndingIn(text []byte) (path string, err error) {
+// AsIf returns a make that reads make.conf as one in dir would, which need not exist, and with a flavor unless that is "".
+func (r *Rehearsal) AsIf(dir, flavor string) Make {
+	m := r.Make
+	m.flavor = flavor
+	if dir != "" {
+		m.before = ".CURDIR:=" + maketext.Literal(dir) + "\n"
+	}
+	return m
+}
+
+// confBetween writes a make.conf for one run.
+func (r *Rehearsal) confBetween(before, after string) (path string, err error) {
 	file, err := os.CreateTemp(r.dir, "conf*.mk")
 	if err != nil {
 		return "", err
 	}
-	_, err = file.WriteString(include(r.confFile()) + string(text))
+	_, err = file.WriteString(before + include(r.confFile()) + after)
 	return file.Name(), errors.Join(err, file.Close())
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 )
 
@@ -19,13 +20,7 @@ type Adoption struct {
 	Before, After string
 }
 
-// In make.conf the first says where the lines went, and the second stands before each.
-const (
-	adoptedMark   = markStart + "moved the #adopted lines to: "
-	adoptedPrefix = "#adopted "
-)
-
-// In the source these enclose them. The sum tells whether they have been edited.
+// In the source these enclose the moved lines. The sum tells whether they have been edited.
 const (
 	sectionStart = "# buildflagsd setup -adopt moved these lines here from %q (%08x)%s.\n"
 	sectionEnd   = "# The end of the lines from make.conf.\n"
@@ -40,9 +35,9 @@ func (a Adoption) CommentedOut(text string) string {
 	for line := range strings.Lines(text) {
 		if number++; slices.Contains(a.Lines, number) {
 			if number == slices.Min(a.Lines) {
-				b.WriteString(adoptedMark + a.Source + " #\n")
+				b.WriteString(makeconf.AdoptedMark + a.Source + " #\n")
 			}
-			b.WriteString(adoptedPrefix)
+			b.WriteString(makeconf.AdoptedPrefix)
 		}
 		b.WriteString(line)
 	}
@@ -75,10 +70,10 @@ func (a Adoption) addedTo(src content) content {
 func (m content) givenBack() (restored content, sources []string) {
 	restored.exists = m.exists
 	for line := range strings.Lines(m.text) {
-		if path, isMark := strings.CutPrefix(line, adoptedMark); isMark {
+		if path, isMark := strings.CutPrefix(line, makeconf.AdoptedMark); isMark {
 			sources = append(sources, strings.TrimSuffix(path, " #\n"))
 		} else {
-			restored.text += strings.TrimPrefix(line, adoptedPrefix)
+			restored.text += strings.TrimPrefix(line, makeconf.AdoptedPrefix)
 		}
 	}
 	slices.Sort(sources)
@@ -115,7 +110,7 @@ func (m content) stillHolds(makeConf content) string {
 		own[squeezed(line)] = true
 	}
 	for line := range strings.Lines(makeConf.text) {
-		if code, adopted := strings.CutPrefix(line, adoptedPrefix); adopted && strings.Contains(code, "+=") && own[squeezed(code)] {
+		if code, adopted := strings.CutPrefix(line, makeconf.AdoptedPrefix); adopted && strings.Contains(code, "+=") && own[squeezed(code)] {
 			return strings.TrimSpace(code)
 		}
 	}

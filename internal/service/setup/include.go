@@ -1,41 +1,20 @@
 package setup
 
 import (
+	"path/filepath"
+	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 )
 
-// Each line that setup writes into make.conf has one of these comments above
-// it, which says all that undoing it takes.
+// These end a mark, and say what else setup has added.
 const (
-	markStart    = "# buildflagsd setup "
-	addedMark    = markStart + "added the next line"
-	replacedMark = markStart + "wrote the next line in place of: "
-
 	andLineEnd = ", and the line end before this one"
 	andFile    = ", and this file"
 )
-
-var (
-	// otherLoader finds the path of a buildflags.mk: bsda2's, or an earlier one of ours.
-	otherLoader = lazy.Regexp(`(?:[^\s"<>=(){}$]|\$\{\w+\}|\$\(\w+\))*/buildflags\.mk\b`)
-	aboutLoader = lazy.Regexp(`^\s*(\.\s*(if|elif|[s-]?include)\b|BUILDFLAGS\s*[?:]?=)`)
-	hardInclude = lazy.Regexp(`^(\.\s*)include(\s*["<])`)
-	readsLoader = lazy.Regexp(`(?m)^\.\s*[s-]?include\s*["<]([^#\n]*/buildflags\.mk|\$[{(]BUILDFLAGS[})])[">]`)
-)
-
-// IsMark reports whether setup wrote this comment.
-func IsMark(line string) bool {
-	return strings.HasPrefix(line, markStart) || strings.HasPrefix(line, adoptedPrefix)
-}
-
-// MarksInclude reports whether setup wrote this comment, and the line after it.
-func MarksInclude(line string) bool {
-	return strings.HasPrefix(line, addedMark) || strings.HasPrefix(line, replacedMark)
-}
 
 // Including returns the text of a make.conf as setup would leave it.
 func Including(text, loader string) string { return content{text, true}.withLoader(loader).text }
@@ -50,7 +29,7 @@ type content struct {
 func (m content) withLoader(loader string) content {
 	path := maketext.IncludePath(loader)
 	include := `.sinclude "` + path + "\"\n"
-	if strings.Contains("\n"+m.text, "\n"+include) && !readsLoader().MatchString(strings.Replace(m.text, include, "", 1)) {
+	if before, after, found := strings.Cut("\n"+m.text, "\n"+include); found && !readsLoader(before) && !readsLoader(after) {
 		return m
 	}
 	m = m.undone()
@@ -58,48 +37,57 @@ func (m content) withLoader(loader string) content {
 	case ok:
 		m.text = switched
 	case !m.exists:
-		m.text = addedMark + andFile + ".\n" + include
+		m.text = makeconf.AddedMark + andFile + ".\n" + include
 	case m.text != "" && !strings.HasSuffix(m.text, "\n"):
-		m.text += "\n" + addedMark + andLineEnd + ".\n" + include
+		m.text += "\n" + makeconf.AddedMark + andLineEnd + ".\n" + include
 	default:
-		m.text += addedMark + ".\n" + include
+		m.text += makeconf.AddedMark + ".\n" + include
 	}
 	return content{text: m.text, exists: true}
 }
 
-// switchOver points an existing include at path, and so keeps its place in the
-// file. It becomes an .sinclude, which does not fail once we are uninstalled.
-func switchOver(text, path string) (string, bool) {
-	var b strings.Builder
-	found, continued := false, false
-	for line := range strings.Lines(text) {
-		code, _, _ := strings.Cut(line, "#")
-		if !continued && aboutLoader().MatchString(code) {
-			found = found || otherLoader().MatchString(code)
-			switched := otherLoader().ReplaceAllLiteralString(code, path)
-			if readsLoader().MatchString(code) {
-				switched = hardInclude().ReplaceAllString(switched, "${1}sinclude$2")
-			}
-			if switched != code {
-				// The closing # keeps a final backslash from continuing the comment.
-				b.WriteString(replacedMark + strings.TrimSuffix(line, "\n") + " #\n")
-				line = switched + line[len(code):]
-			}
-		}
-		b.WriteString(line)
-		continued = strings.HasSuffix(line, "\\\n")
-	}
-	return b.String(), found && readsLoader().MatchString(text)
+func readsLoader(text string) bool {
+	_, found := makeconf.AfterLoader(makeconf.Lines(text))
+	return found
 }
 
-var mayReadLoader = lazy.Regexp(`(?m)^\.\s*[s-]?include\s*["<](\$[{(]\w+[})][">]|[^#\n]*/buildflags\.mk)`)
+// softened makes an .include an .sinclude, which does not fail once the file is gone.
+func softened(line makeconf.Line, raw string) string {
+	if line.IncludesLoader() && line.Include().Required {
+		return strings.Replace(raw, "include", "sinclude", 1)
+	}
+	return raw
+}
+
+// switchOver points an existing include at path, and so keeps its place in the file.
+func switchOver(text, path string) (switched string, ok bool) {
+	switched = makeconf.Rewritten(text, func(line makeconf.Line) string {
+		first, _, _ := strings.Cut(line.Raw, "\n")
+		code, _, _ := strings.Cut(first, "#")
+		if !line.MayLeadToLoader() {
+			return line.Raw
+		}
+		ok = ok || makeconf.LoaderPath().MatchString(code)
+		changed := softened(line, makeconf.LoaderPath().ReplaceAllLiteralString(code, path))
+		if changed == code {
+			return line.Raw
+		}
+		// The closing # keeps a final backslash from continuing the comment.
+		return makeconf.ReplacedMark + first + " #\n" + changed + line.Raw[len(code):]
+	})
+	return switched, ok && readsLoader(text)
+}
 
 // strayLoader returns a line that withLoader left pointing at another
 // buildflags.mk, which the file may still include or wait for.
 func (m content) strayLoader(loader string) (line string, found bool) {
-	for line := range strings.Lines(strings.ReplaceAll(m.text, maketext.IncludePath(loader), "")) {
-		if code, _, _ := strings.Cut(line, "#"); otherLoader().MatchString(code) {
-			return strings.TrimSpace(line), mayReadLoader().MatchString(m.undone().text)
+	mayReadIt := func(line makeconf.Line) bool {
+		pieces := maketext.Split(line.Include().Path)
+		return line.IncludesLoader() || len(pieces) == 1 && pieces[0].Expression
+	}
+	for _, line := range makeconf.Lines(strings.ReplaceAll(m.text, maketext.IncludePath(loader), "")) {
+		if makeconf.LoaderPath().MatchString(line.Code) {
+			return maketext.Unfold(line.Code), slices.ContainsFunc(makeconf.Lines(m.undone().text), mayReadIt)
 		}
 	}
 	return "", false
@@ -114,11 +102,11 @@ func (m content) undone() content {
 		if i+1 < len(lines) {
 			next = lines[i+1]
 		}
-		switch original, replaced := strings.CutPrefix(mark, replacedMark); {
-		case replaced && aboutLoader().MatchString(next):
+		switch original, replaced := strings.CutPrefix(mark, makeconf.ReplacedMark); {
+		case replaced && slices.ContainsFunc(makeconf.Lines(next), makeconf.Line.MayLeadToLoader):
 			kept += strings.TrimSuffix(original, " #\n") + next[len(strings.TrimSuffix(next, "\n")):]
 			i++
-		case strings.HasPrefix(mark, addedMark):
+		case strings.HasPrefix(mark, makeconf.AddedMark):
 			if strings.HasPrefix(next, ".sinclude") {
 				i++
 			}
@@ -138,13 +126,13 @@ func (m content) undone() content {
 
 // safeToRead softens an include of a buildflags.mk that has been removed since, and that would stop every make.
 func (m content) safeToRead() content {
-	m.text = unguardedLoader().ReplaceAllStringFunc(m.text, func(line string) string {
-		if path := unguardedLoader().FindStringSubmatch(line)[1]; source.StatOf(path).Exists() || strings.Contains(m.text, "exists("+path) {
-			return line
+	text := m.text
+	m.text = makeconf.Rewritten(text, func(line makeconf.Line) string {
+		path := line.Include().Path
+		if !filepath.IsAbs(path) || maketext.HasExpression(path) || source.StatOf(path).Exists() || strings.Contains(text, "exists("+path) {
+			return line.Raw
 		}
-		return hardInclude().ReplaceAllString(line, "${1}sinclude$2")
+		return softened(line, line.Raw)
 	})
 	return m
 }
-
-var unguardedLoader = lazy.Regexp(`(?m)^\.\s*include\s*"(/[^"$]*/buildflags\.mk)"`)

@@ -133,3 +133,9 @@ func linesOnlyIn(text, other, sign string) string {
 	}
 	return shown
 }
+
+// ReadsLoader reports whether a make.conf includes any buildflags.mk.
+func ReadsLoader(makeConfPath string) bool {
+	conf, _ := read(makeConfPath)
+	return readsLoader(conf.text)
+}

@@ -1,13 +1,14 @@
-package importer
+// Package makeconf reads make.conf and files like it: their lines, the files
+// that they include, and where they include buildflags.mk.
+package makeconf
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
-	"buildflagsd/internal/service/setup"
+	"buildflagsd/translate"
 )
 
 // A Kind is what a line of a make.conf does.
@@ -29,17 +30,15 @@ type Line struct {
 	Number    int
 	Raw, Code string
 	Kind      Kind
-	Variable  string // Of a setting.
+	Comment   string
+	// These are the parts of a setting.
+	Variable, Operator, Value string
 
-	comment string
-	within  []int // The numbers of the lines that open its constructs, a control line's own included.
+	within []int // The numbers of the lines that open its constructs, a control line's own included.
 }
 
 // Last returns the number of the last physical line.
 func (l Line) Last() int { return l.Number + strings.Count(l.Raw, "\n") }
-
-// IncludesLoader reports whether this is where make reads buildflags.mk.
-func (l Line) IncludesLoader() bool { return l.Kind == Loader && l.Variable == "" }
 
 func (l Line) isStatement() bool { return l.Kind != Comment && l.Kind != Control }
 
@@ -51,12 +50,12 @@ func Lines(text string) []Line {
 	for i := range lines {
 		line := &lines[i]
 		inRule = line.classify(inRule)
-		if line.Kind == Directive && i > 0 && setup.MarksInclude(lines[i-1].Raw) {
+		if line.Kind == Directive && i > 0 && marksInclude(lines[i-1].Raw) {
 			line.Kind = Loader // Whatever its name.
 		}
 		word := ""
 		if line.Kind == Control {
-			word = controlWord().FindStringSubmatch(maketext.Unfold(line.Code))[1]
+			word, _ = line.Directive()
 		}
 		if word == "for" || strings.HasPrefix(word, "if") {
 			open = append(slices.Clip(open), line.Number)
@@ -79,12 +78,13 @@ func (l *Line) classify(inRule bool) bool {
 	case controlWord().MatchString(code):
 		l.Kind = Control
 	case parts != nil:
-		if l.Kind, l.Variable, inRule = Setting, parts[1], false; loaderVariable().MatchString(l.Variable) {
+		l.Variable, l.Operator, l.Value = parts[1], parts[2], edgeBlanks().ReplaceAllString(parts[3], "")
+		if l.Kind, inRule = Setting, false; loaderVariable().MatchString(l.Variable) {
 			l.Kind = Loader
 		}
-	case loaderInclude().MatchString(dotted(code)):
+	case isLoader(includeIn(code).Path):
 		l.Kind = Loader
-	case plainInclude().MatchString(code) || code[0] == '.' && faultIn(code) == nil:
+	case plainInclude().MatchString(code) || code[0] == '.' && translate.Check("", code) == nil:
 		l.Kind, inRule = Directive, inRule || specialTarget().MatchString(code)
 	default:
 		l.Kind, inRule = Rule, strings.Contains(code, ":")
@@ -92,65 +92,17 @@ func (l *Line) classify(inRule bool) bool {
 	return inRule
 }
 
-// dotted gives an include without a dot the form that has one.
+// Dotted returns the code on one line. An include without a dot gets the form that has one.
+func (l Line) Dotted() string { return dotted(maketext.Unfold(l.Code)) }
+
 func dotted(code string) string { return plainInclude().ReplaceAllString(code, `.$1 "$2"`) }
 
-// Select returns the statements that pick accepts, the control lines around them,
-// and the comments that stand directly above any of those.
-func Select(lines []Line, pick func(Line) bool) []Line {
-	wanted := map[int]bool{}
-	for _, line := range lines {
-		if line.isStatement() && pick(line) {
-			for _, opener := range append(slices.Clip(line.within), line.Number) {
-				wanted[opener] = true
-			}
-		}
+// Directive takes apart a line such as ".if A", and returns "" for any other.
+func (l Line) Directive() (word, args string) {
+	if parts := directive().FindStringSubmatch(l.Dotted()); parts != nil && l.Variable == "" && l.Kind != Command {
+		return parts[1], parts[2]
 	}
-	var selected []Line
-	aboveSelected := false
-	for _, line := range slices.Backward(lines) {
-		switch {
-		case line.Kind == Comment:
-			aboveSelected = aboveSelected && line.comment != "" && !setup.IsMark(line.comment)
-		case line.Kind == Control && len(line.within) > 0:
-			aboveSelected = wanted[line.within[len(line.within)-1]]
-		default:
-			aboveSelected = wanted[line.Number]
-		}
-		if aboveSelected {
-			selected = append(selected, line)
-		}
-	}
-	slices.Reverse(selected)
-	return selected
-}
-
-// Spare returns the lines that a makefile no longer needs, once it is without the statements that gone accepts.
-func Spare(lines []Line, gone func(Line) bool) []Line {
-	kept := Select(lines, func(line Line) bool { return !gone(line) })
-	return slices.DeleteFunc(Select(lines, gone), func(line Line) bool { return line.Kind == Comment || contains(kept, line) })
-}
-
-func contains(sorted []Line, line Line) bool {
-	_, found := slices.BinarySearchFunc(sorted, line, func(a, b Line) int { return a.Number - b.Number })
-	return found
-}
-
-// Ranges names lines as in "2-5, 9".
-func Ranges(lines []Line) string {
-	var ranges []string
-	for i := 0; i < len(lines); i++ {
-		first := lines[i].Number
-		for i+1 < len(lines) && lines[i+1].Number == lines[i].Last()+1 {
-			i++
-		}
-		if last := lines[i].Last(); last > first {
-			ranges = append(ranges, fmt.Sprintf("%d-%d", first, last))
-		} else {
-			ranges = append(ranges, fmt.Sprint(first))
-		}
-	}
-	return strings.Join(ranges, ", ")
+	return "", ""
 }
 
 var (
@@ -158,8 +110,6 @@ var (
 	makeAssignment = lazy.Regexp(`(?s)^((?:[^\s=:!$]|\$\{[^}]*\}|\$\([^)]*\)|\$\w)+?)\s*(:sh\s*=|[+?:!]?=)(.*)$`)
 	plainInclude   = lazy.Regexp(`^([s-]?include)\s+([^\s:="]+)$`)
 	specialTarget  = lazy.Regexp(`^\.[A-Z_]+(\.\w+)?\s*:`)
-	loaderInclude  = lazy.Regexp(`include\s*"(.*/buildflags\.mk|\$[{(]BUILDFLAGS[})])"`)
-	loaderVariable = lazy.Regexp(`^BUILDFLAGS(D|_CONF|_USER|_CACHE|_VERIFY|_PARSER|_TMP)?$`)
 	controlWord    = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
 )
 
@@ -177,7 +127,7 @@ func logicalLines(text string) []Line {
 		if comment < 0 {
 			comment = end
 		}
-		lines = append(lines, Line{Number: number, Raw: text[:end], Code: trimCode(text[:comment]), comment: strings.TrimSpace(text[comment:end])})
+		lines = append(lines, Line{Number: number, Raw: text[:end], Code: trimCode(text[:comment]), Comment: strings.TrimSpace(text[comment:end])})
 		number += 1 + strings.Count(text[:end], "\n")
 		text = text[min(end+1, len(text)):]
 	}
