@@ -1,8 +1,8 @@
 package main
 
 import (
+	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -11,13 +11,12 @@ import (
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
-	"buildflagsd/internal/service/settings"
 )
 
 var explainCommand = command{
 	name:      "explain",
-	arguments: "[-json] [-tree DIR] [DIR] [VAR...]",
-	summary:   "Show a directory's settings, and the lines behind each.",
+	arguments: "[-json] [-tree DIR] [PORT|DIR] [VAR|OPTION...]",
+	summary:   "Show a port's settings and options, and the lines behind each.",
 	example:   "buildflagsd explain www/firefox CFLAGS",
 	run:       runExplain,
 }
@@ -29,26 +28,22 @@ func runExplain(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	tree, place, names := s.PortsTree(), ".", []string(nil)
+	q := explain.Question{Ports: portsTree(s)}
+	place := "."
 	if len(in.operands) > 0 {
-		place, names = in.operands[0], in.operands[1:]
+		place, q.Names = in.operands[0], in.operands[1:]
 	}
-	dir, err := directoryFor(place, tree)
-	if err != nil && variableName().MatchString(place) {
-		names = in.operands
-		dir, err = directoryFor(".", tree)
+	if q.Dir, q.Flavor, err = directoryFor(place, q.Ports.Dir); err != nil && variableName().MatchString(place) {
+		q.Names = in.operands
+		q.Dir, _, err = directoryFor(".", q.Ports.Dir)
 	}
 	if err != nil {
 		return err
 	}
-	if _, flavor, found := strings.Cut(place, "@"); found && dir == ports.Dir(tree, place) {
-		os.Setenv("FLAVOR", flavor)
-	}
-	nodes, err := parsed(source.InForce(cache.UserSource(), s.Cache.Source))
-	if err != nil {
+	if q.Config, err = parsed(source.InForce(cache.UserSource(), s.Cache.Source)); err != nil {
 		return err
 	}
-	report, err := explain.Explain(nodes, dir, names, settings.ToolDir())
+	report, err := explain.Explain(q)
 	if err != nil {
 		return err
 	}
@@ -65,19 +60,32 @@ func runExplain(in *invocation) error {
 // A word of lower case alone is more likely a mistyped directory.
 var variableName = lazy.Regexp(`^[\w.+-]*[A-Z_][\w.+-]*$`)
 
-// directoryFor takes a path if there is one, and else an origin in the tree.
-func directoryFor(place, tree string) (string, error) {
-	for _, dir := range []string{place, ports.Dir(tree, place)} {
-		if info, err := os.Stat(dir); err == nil && info.IsDir() {
-			return filepath.Abs(dir)
-		}
+// directoryFor takes a path if there is one, and else a port of the tree, by its origin or its bare name.
+func directoryFor(place, tree string) (dir, flavor string, err error) {
+	isDir := func(path string) bool { return source.StatOf(path + "/.").Exists() }
+	name, flavor, _ := strings.Cut(place, "@")
+	if isDir(place) {
+		dir, err = filepath.Abs(place)
+		return dir, "", err
+	} else if isDir(ports.Dir(tree, name)) {
+		return ports.Dir(tree, name), flavor, nil
 	}
-	return "", fmt.Errorf("%s: no such directory, here or in %s", place, tree)
+	problem := fmt.Sprintf("%s: no such directory, here or in %s", place, tree)
+	if move, moved := ports.Moves(tree)[name]; moved && move.To != "" {
+		return "", "", fmt.Errorf("%s; the port moved to %s", problem, move.To)
+	}
+	switch meant := ports.Meant(name, ports.Origins(tree)); {
+	case len(meant) == 1 && filepath.Base(meant[0]) == name:
+		return ports.Dir(tree, meant[0]), flavor, nil
+	case len(meant) > 0:
+		return "", "", fmt.Errorf("%s; write %s", problem, strings.Join(meant, " or "))
+	}
+	return "", "", errors.New(problem)
 }
 
 func printExplanation(report explain.Report) {
 	fmt.Println("In", report.Directory+":")
-	if len(report.Variables) == 0 {
+	if len(report.Variables)+len(report.Options) == 0 {
 		fmt.Println("no settings apply")
 	}
 	for _, v := range report.Variables {
@@ -126,9 +134,13 @@ func printOption(o explain.Option) {
 	state := map[bool]string{true: "on", false: "off"}
 	cause := map[string]string{
 		"config": "the config", "make.conf": "make.conf", "dialog": "a saved make config dialog",
-		"environment": "the environment", "port": "the port or its other options",
+		"environment": "the environment", "port": "the port",
 	}
-	fmt.Printf("  %s is %s (default %s), by %s\n", o.Name, state[o.On], state[o.Default], cause[o.Cause])
+	by := "by " + cause[o.Cause]
+	if o.ImpliedBy != nil {
+		by = "implied by " + strings.Join(o.ImpliedBy, " and ")
+	}
+	fmt.Printf("  %s is %s (default %s), %s\n", o.Name, state[o.On], state[o.Default], by)
 	if o.Line != nil {
 		printLine(*o.Line, "  ")
 	}

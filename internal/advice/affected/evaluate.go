@@ -31,9 +31,11 @@ func (c *comparer) differencesIn(p place) ([]Difference, error) {
 	return append(differencesOf(old, present), changedRules(was, now)...), cmp.Or(beforeErr, afterErr)
 }
 
+const exportedVariable = ".MAKE.EXPORTED"
+
 // isOurs reports whether a variable differs between the sides through the way in which we ask.
 func isOurs(name string) bool {
-	return strings.HasPrefix(name, "BUILDFLAGS") || strings.HasPrefix(name, ".MAKE") || name == "PORT_DBDIR"
+	return strings.HasPrefix(name, "BUILDFLAGS") || strings.HasPrefix(name, ".MAKE") && name != exportedVariable || name == "PORT_DBDIR"
 }
 
 // changedRules leaves .MAKEFLAGS to directivesVariable, since buildflags.mk and the framework use that rule too.

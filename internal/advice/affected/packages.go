@@ -42,8 +42,14 @@ func (r rebuilder) comparePackages(c candidate, origin string) (packageVerdict, 
 	}
 	v := packageVerdict{causes: c.differences, dialogName: now.Values[0], flavored: portmake.Flavors(origin, now.Values[1:])}
 	changed := slices.DeleteFunc(differencesOf(was.Variables, now.Variables), func(d Difference) bool { return isOurs(d.Name) || isChoice(d.Name) })
-	if len(changed) > 0 {
-		if v.evidence, err = differingExpressions(before, after, expressions, was.Values); err != nil {
+	var names []string
+	for _, d := range changed {
+		names = append(names, d.Name)
+	}
+	if len(names) > 0 && now.MayReach(expressions, names) {
+		// Some ports put the time of day into a value, which then differs from itself too.
+		mayDrift := slices.ContainsFunc(names, func(name string) bool { return slices.Contains(now.Commanded, name) })
+		if v.evidence, err = differingExpressions(before, after, expressions, was.Values, mayDrift); err != nil {
 			return v, err
 		}
 	}
@@ -70,7 +76,10 @@ func (r rebuilder) comparePackages(c candidate, origin string) (packageVerdict, 
 
 // expressionsOf returns all that a port's rules expand, and what their commands get in the environment.
 func expressionsOf(port realmake.Reading) []string {
-	set := map[string]bool{"${PKGNAME}": true, "${FLAVORS}": true, "${PORT_OPTIONS}": true, "${.MAKE.EXPORTED:@.name@${.name}=${${.name}}@}": true}
+	set := map[string]bool{"${PKGNAME}": true, "${FLAVORS}": true, "${PORT_OPTIONS}": true}
+	for _, name := range append(strings.Fields(port.Variables[exportedVariable]), exportedVariable) {
+		set["${"+name+"}"] = true
+	}
 	for target, text := range port.Rules {
 		if buildsNothing().MatchString(target) {
 			continue
@@ -85,15 +94,16 @@ func expressionsOf(port realmake.Reading) []string {
 }
 
 // differingExpressions returns the plainest first. Was has their values before.
-func differingExpressions(before, after portmake.Port, expressions, was []string) ([]Difference, error) {
+func differingExpressions(before, after portmake.Port, expressions, was []string, mayDrift bool) ([]Difference, error) {
 	now, err := after.Expand(expressions...)
 	if err != nil || slices.EqualFunc(was, now, isSameText) {
 		return nil, err
 	}
-	// Some ports put the time of day into a value, which then differs from itself too.
-	again, err := before.Expand(expressions...)
-	if err != nil {
-		return nil, err
+	again := was
+	if mayDrift {
+		if again, err = before.Expand(expressions...); err != nil {
+			return nil, err
+		}
 	}
 	var differences []Difference
 	for i, expression := range expressions {

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"buildflagsd/cache"
+	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/translate"
@@ -17,7 +17,7 @@ import (
 type Report struct {
 	Directory string     `json:"directory"`
 	Variables []Variable `json:"variables"`
-	// Options are those of a port that are not at their default, or that overrule a wish.
+	// Options are those that were named, or else those that are not at their default or that overrule a wish.
 	Options []Option `json:"options,omitempty"`
 	// AskedPort is set if the port values are known.
 	AskedPort bool `json:"asked_port"`
@@ -52,13 +52,22 @@ type Line struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// Explain reports on the named variables in dir, or on all that the config touches there.
-func Explain(nodes []translate.Node, dir string, names []string, toolDir string) (Report, error) {
-	bmake, err := realmake.Find()
+// A Question is about the named variables or options in a directory, or without names all that the config touches there.
+type Question struct {
+	Config      []translate.Node
+	Dir, Flavor string
+	Names       []string
+	Ports       portmake.Tree // The directory's own tree takes its place.
+}
+
+// Explain has make answer a question.
+func Explain(q Question) (Report, error) {
+	bmake, err := q.Ports.Make()
 	if err != nil {
 		return Report{}, err
 	}
-	r := runner{bmake: bmake.WithSystemFiles(dir), dir: dir, nodes: nodes, loader: cache.Loader(cache.Paths{Tools: toolDir})}
+	nodes, dir, names := q.Config, q.Dir, q.Names
+	r := runner{Question: q, bmake: bmake.WithSystemFiles(dir)}
 	named := len(names) > 0
 	if !named {
 		if names, err = r.touchedNames(); err != nil {
@@ -80,7 +89,7 @@ func Explain(nodes []translate.Node, dir string, names []string, toolDir string)
 		report.Variables = append(report.Variables, variable)
 	}
 	if tree := ports.Around(dir); tree != "" && filepath.Dir(filepath.Dir(dir)) == tree {
-		if err := r.askPort(&report, tree, !named); err != nil {
+		if err := r.askPort(&report, tree); err != nil {
 			report.PortError = err.Error()
 		}
 	}
@@ -88,10 +97,8 @@ func Explain(nodes []translate.Node, dir string, names []string, toolDir string)
 }
 
 type runner struct {
-	bmake  realmake.Make
-	dir    string
-	nodes  []translate.Node
-	loader []byte
+	Question
+	bmake realmake.Make
 }
 
 // touchedNames has to ask make, since loops, included files and the knobs name variables too.

@@ -6,9 +6,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"buildflagsd/cache"
 	"buildflagsd/internal/advice/explain"
 	"buildflagsd/internal/dev/confgen"
 	kit "buildflagsd/internal/dev/testkit"
+	"buildflagsd/internal/host/portmake"
 	"buildflagsd/translate"
 )
 
@@ -20,7 +22,7 @@ func TestSoakValuesAgreeWithTheModelAndEveryLineIsAccountedFor(t *testing.T) {
 		dir := kit.Mkdir(t, root+"/ports/"+rapid.SampledFrom(confgen.Origins).Draw(t, "origin"))
 		nodes, err := translate.Parse("conf", config.String())
 		kit.Check(t, err)
-		report, err := explain.Explain(nodes, dir, confgen.Names, "/none")
+		report, err := explain.Explain(explain.Question{Config: nodes, Dir: dir, Names: confgen.Names, Ports: portmake.Tree{Loader: cache.Loader(cache.Paths{})}})
 		kit.Check(t, err)
 
 		values, lines := map[string]string{}, 0

@@ -14,9 +14,11 @@ type Option struct {
 	Name    string `json:"name"`
 	On      bool   `json:"on"`
 	Default bool   `json:"default"` // Whether it is on by default.
-	// Cause is config, make.conf, dialog, environment, or port for one that follows from other options.
+	// Cause is config, make.conf, dialog, environment, or port for its default and for what follows from other options.
 	Cause string `json:"cause"`
 	Line  *Line  `json:"line,omitempty"`
+	// ImpliedBy has the options that switch this one on, if nothing else has.
+	ImpliedBy []string `json:"implied_by,omitempty"`
 	// Overrules is a line of the config or of make.conf that asks for the opposite, and loses.
 	Overrules *Line `json:"overrules,omitempty"`
 }
@@ -31,45 +33,35 @@ type optionFinder struct {
 	config  *trace
 }
 
-func (f optionFinder) find() ([]Option, error) {
-	var err error
-	if f.options, err = f.port.Options(); err != nil || len(f.options.All) == 0 {
-		return nil, err
-	}
+// find returns the named options, or for nil the remarkable ones.
+func (f optionFinder) find(named []string) ([]Option, error) {
 	defaults, err := f.port.Defaults(f.options.Name)
 	if err != nil {
 		return nil, err
 	}
-	layers := portmake.Layers(f.options.Name)
-	var names, expressions []string
-	for _, layer := range layers {
-		names, expressions = append(names, layer.Variable), append(expressions, "${"+layer.Variable+"}")
+	var variables []string
+	for _, layer := range portmake.Layers(f.options.Name) {
+		variables = append(variables, layer.Variable)
 	}
-	lists, err := f.port.Expand(expressions...)
-	if err != nil {
-		return nil, err
-	}
-	if f.config, err = f.trace(names); err != nil {
+	if f.config, err = f.trace(variables); err != nil {
 		return nil, err
 	}
 	var found []Option
 	for _, name := range f.options.All {
 		o := Option{Name: name, On: f.options.IsOn(name), Default: defaults.IsOn(name), Cause: "port"}
-		winning := true
-		for i, layer := range slices.Backward(layers) {
-			if !slices.Contains(strings.Fields(lists[i]), name) {
-				continue
-			}
+		for i, layer := range f.options.Listing(name) {
 			cause, line := f.whoListed(name, layer.Variable)
-			if layer.On == o.On && winning {
+			if layer.On == o.On && i == 0 {
 				o.Cause, o.Line = cause, line
 			} else if layer.On != o.On && o.Overrules == nil && cause != "dialog" {
 				o.Overrules = line
 			}
-			winning = false
+		}
+		if o.Cause == "port" {
+			o.ImpliedBy = f.options.Implying(name)
 		}
 		// One line of ours may well make an exception to another.
-		if o.On != o.Default || o.Overrules != nil && o.Cause != "config" {
+		if slices.Contains(named, name) || named == nil && (o.On != o.Default || o.Overrules != nil && o.Cause != "config") {
 			found = append(found, o)
 		}
 	}

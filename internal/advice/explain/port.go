@@ -3,7 +3,6 @@ package explain
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -14,31 +13,41 @@ import (
 )
 
 // askPort adds what the port's Makefile and the framework make of the variables.
-func (r runner) askPort(report *Report, tree string, withOptions bool) error {
-	origin := strings.TrimPrefix(r.dir, tree+"/")
+func (r runner) askPort(report *Report, tree string) error {
+	origin := strings.TrimPrefix(r.Dir, tree+"/")
 	if !ports.IsPort(tree, origin) {
 		return nil // It is no port.
 	} else if !ports.HasFramework(tree) && !ports.IsPkgsrc(tree) {
 		return fmt.Errorf("%s has no framework", tree)
 	}
-	asker, err := portmake.Tree{Dir: tree, Loader: r.loader}.Under(r.nodes, "")
+	r.Ports.Dir = tree
+	asker, err := r.Ports.Under(r.Config, "")
 	if err != nil {
 		return err
 	}
 	defer asker.Close()
-	port := asker.Port(origin + "@" + os.Getenv("FLAVOR"))
-	logged, err := port.Logged()
-	log := logged.Assignments
+	port := asker.Port(origin + "@" + r.Flavor)
+	log, err := port.Logged(portmake.OptionQuestions...)
 	if err != nil {
 		return err
 	}
-	if err := addPortValues(report.Variables, port, log); err != nil {
+	options := portmake.OptionsIn(log.Values)
+	var named []string
+	if len(r.Names) > 0 {
+		report.Variables = slices.DeleteFunc(report.Variables, func(v Variable) bool {
+			isOption := slices.Contains(options.All, v.Name)
+			if isOption {
+				named = append(named, v.Name)
+			}
+			return isOption && !v.Defined && len(v.Steps)+len(v.NotApplied) == 0 && len(assignmentsTo(v.Name, log.Assignments)) == 0
+		})
+	}
+	if err := addPortValues(report.Variables, port, log.Assignments); err != nil {
 		return err
 	}
-	if report.AskedPort = true; !withOptions {
-		return nil
+	if report.AskedPort = true; len(options.All) > 0 && len(r.Names) == 0 || named != nil {
+		report.Options, err = optionFinder{runner: r, port: port, log: log.Assignments, configFile: asker.ConfigFile(), options: options}.find(named)
 	}
-	report.Options, err = optionFinder{runner: r, port: port, log: log, configFile: asker.ConfigFile()}.find()
 	return err
 }
 

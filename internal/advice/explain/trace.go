@@ -31,18 +31,18 @@ func (r runner) trace(names []string) (*trace, error) {
 	}
 	in := &instrumenter{trace: t, names: names}
 	initial := in.observe(func(name string, value *string) { t.of(name).Initial = value })
-	body := in.nodes(r.nodes, nil)
+	body := in.nodes(r.Config, nil)
 	final := in.observe(func(name string, value *string) {
 		if value != nil {
 			t.of(name).Defined, t.of(name).Value = true, *value
 		}
 	})
-	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: portmake.Marked(append(initial, body...)), Loader: r.loader})
+	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: portmake.Marked(append(initial, body...)), Loader: r.Ports.Loader})
 	if err != nil {
 		return nil, err
 	}
 	defer rehearsal.Close()
-	log, err := rehearsal.Logged(r.dir, realmake.Text(final, nil))
+	log, err := rehearsal.AsIf("", r.Flavor).Logged(r.Dir, realmake.Text(final, nil))
 	for _, message := range realmake.Messages(log.Stderr) {
 		number, rest, _ := strings.Cut(message.Text, " ")
 		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {

@@ -28,3 +28,21 @@ func Nearest(word string, known iter.Seq[string]) (nearest string, distance int)
 	}
 	return nearest, distance
 }
+
+// IsNear reports whether one word is a likely slip for the other: at most one slip in four letters, and two in all.
+func IsNear(a, b string) bool {
+	slips := min(2, max(len(a), len(b))/4)
+	return max(len(a)-len(b), len(b)-len(a)) <= slips && Distance(a, b) <= slips
+}
+
+// Near is Nearest, or "" if that is no likely slip. A wrong hint is worse than none.
+func Near(word string, known iter.Seq[string]) string {
+	nearest, _ := Nearest(word, func(yield func(string) bool) {
+		for candidate := range known {
+			if IsNear(word, candidate) && !yield(candidate) {
+				return
+			}
+		}
+	})
+	return nearest
+}

@@ -38,8 +38,8 @@ func (b *bench) questions() {
 		rounds        int
 		origins, args []string
 	}{
-		{"explain, one compiler port", 21, []string{compilerPort}, []string{"explain", compilerPort}},
-		{"affected -rebuild, one, CFLAGS", 21, []string{compilerPort}, rebuild("cflags", cflags, compilerPort)},
+		{"explain, one compiler port", 11, []string{compilerPort}, []string{"explain", compilerPort}},
+		{"affected -rebuild, one, CFLAGS", 11, []string{compilerPort}, rebuild("cflags", cflags, compilerPort)},
 		{"affected -rebuild, all, CFLAGS", 3, all, rebuild("cflags", cflags, all...)},
 		{"affected -rebuild, all, an option", 3, all, rebuild("nls", nls, all...)},
 		{"affected -rebuild, all, KERNCONF", 3, all, rebuild("kernconf", kernconf, all...)},

@@ -10,10 +10,33 @@ type Options struct {
 	Name    string // What its own variables begin with, as in lang_python39_SET.
 	Dialog  string // The file in which make config saves its choices.
 	All, On []string
+
+	implications []string   // Each as A:B, for A_IMPLIES=B.
+	lists        [][]string // One for each layer.
 }
 
 // IsOn reports whether the port is built with the option.
 func (o Options) IsOn(option string) bool { return slices.Contains(o.On, option) }
+
+// Implying returns the options that are on, and that switch this one on.
+func (o Options) Implying(option string) (others []string) {
+	for _, other := range o.On {
+		if slices.Contains(o.implications, other+":"+option) {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
+// Listing returns the layers that name an option, the winning one first.
+func (o Options) Listing(option string) (layers []Layer) {
+	for i, layer := range slices.Backward(Layers(o.Name)) {
+		if slices.Contains(o.lists[i], option) {
+			layers = append(layers, layer)
+		}
+	}
+	return layers
+}
 
 // A Layer is a variable that switches the options that it lists.
 type Layer struct {
@@ -30,13 +53,34 @@ func Layers(optionsName string) []Layer {
 	return append(layers, Layer{"WITH", true}, Layer{"WITHOUT", false})
 }
 
+// OptionQuestions are the expressions whose values OptionsIn needs.
+var OptionQuestions = func() []string {
+	questions := []string{
+		"${OPTIONS_NAME}", "${OPTIONS_FILE}", "${COMPLETE_OPTIONS_LIST:O:u}", "${PORT_OPTIONS}",
+		"${PORT_OPTIONS:@.on@${${.on}_IMPLIES:S/^/${.on}:/}@}",
+	}
+	for _, layer := range Layers("${OPTIONS_NAME}") {
+		questions = append(questions, "${"+layer.Variable+"}")
+	}
+	return slices.Clip(questions)
+}()
+
+// OptionsIn reads the answers to OptionQuestions.
+func OptionsIn(values []string) Options {
+	o := Options{Name: values[0], Dialog: values[1], All: strings.Fields(values[2]), On: strings.Fields(values[3]), implications: strings.Fields(values[4])}
+	for _, list := range values[5:len(OptionQuestions)] {
+		o.lists = append(o.lists, strings.Fields(list))
+	}
+	return o
+}
+
 // Options returns what the port has, and what is on.
 func (p Port) Options() (Options, error) {
-	values, err := p.Expand("${OPTIONS_NAME}", "${OPTIONS_FILE}", "${COMPLETE_OPTIONS_LIST:O:u}", "${PORT_OPTIONS}")
+	values, err := p.Expand(OptionQuestions...)
 	if err != nil {
 		return Options{}, err
 	}
-	return Options{Name: values[0], Dialog: values[1], All: strings.Fields(values[2]), On: strings.Fields(values[3])}, nil
+	return OptionsIn(values), nil
 }
 
 // Defaults is Options with no layer in force.

@@ -48,7 +48,7 @@ func (m Make) debugLog(dir string, text []byte, expressions []string, flags stri
 
 // isAboutAnExpression is true for most of a port's log.
 func isAboutAnExpression(line []byte) bool {
-	for _, start := range []string{"Var_Parse", "VarMatch", "Applying", "Evaluating ", "Result of ", "Modifier part", "ModifyWord", "Pattern "} {
+	for _, start := range []string{"Var_Parse", "VarMatch", "Applying", "Evaluating ", "Result of ", "Modifier part", "ModifyWord", "Pattern ", "Parse_PushInput", "ParseEOF"} {
 		if len(line) >= len(start) && string(line[:len(start)]) == start {
 			return true
 		}

@@ -12,8 +12,10 @@ import (
 type Reading struct {
 	Variables map[string]string // Unexpanded.
 	// Rules has the dependency lines and commands, unexpanded, under the targets as they were written.
-	Rules  map[string]string
-	Values []string // Of the expressions that were asked for.
+	Rules map[string]string
+	// Commanded has the variables that were assigned with !=.
+	Commanded []string
+	Values    []string // Of the expressions that were asked for.
 }
 
 // Read returns the variables and rules after text has been read, and the values of expressions.
@@ -41,7 +43,8 @@ type reader struct {
 
 func (r *reader) add(line string) {
 	if strings.HasPrefix(line, "#***") {
-		if r.inGlobals = line == "#*** Global Variables:"; r.inGlobals {
+		// The framework moves some to the command line.
+		if r.inGlobals = strings.HasSuffix(line, " Variables:"); r.inGlobals && r.Variables == nil {
 			r.Variables = map[string]string{}
 		}
 		return
@@ -66,6 +69,9 @@ func (r *reader) addCode(code string) {
 	if !strings.HasPrefix(code, "\t") {
 		code = strings.TrimSpace(code)
 		target, isRule := targetsOf(code)
+		if name, _, found := strings.Cut(code, "!="); found && code[0] != '.' {
+			r.Commanded = append(r.Commanded, strings.TrimSpace(name))
+		}
 		if !isRule {
 			return
 		}
@@ -94,10 +100,41 @@ func targetsOf(code string) (targets string, isRule bool) {
 
 var bookkeeping = []string{
 	".ALLTARGETS", ".CURDIR", ".INCLUDEDFROMDIR", ".INCLUDEDFROMFILE", ".MAKE.MAKEFILES", ".MAKE.PID", ".MAKE.PPID",
-	".MAKEFLAGS", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
+	".MAKEFLAGS", ".MAKEOVERRIDES", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
 }
 
 // isBookkeeping reports whether make sets a variable to describe its own run.
 func isBookkeeping(name string) bool {
 	return strings.HasPrefix(name, ".BFD.") || slices.Contains(bookkeeping, name)
+}
+
+// MayReach reports whether expanding any of the expressions could look at any of the named variables.
+func (r Reading) MayReach(expressions, names []string) bool {
+	seen := map[string]bool{}
+	for pending := slices.Clone(expressions); len(pending) > 0; pending = pending[1:] {
+		// A name can also stand bare, as in ${defined(A):?x:y}.
+		if slices.ContainsFunc(names, func(name string) bool { return strings.Contains(pending[0], name) }) {
+			return true
+		}
+		for _, reference := range maketext.References(maketext.WithLoopWords(pending[0])) {
+			if seen[reference] {
+				continue
+			}
+			if seen[reference] = true; !strings.ContainsAny(reference, "$(") {
+				pending = append(pending, r.Variables[reference])
+				continue
+			}
+			// The name is put together, or is a condition.
+			glob, err := maketext.ParseGlob(reference)
+			if err != nil || slices.ContainsFunc(names, glob.Match) {
+				return true
+			}
+			for name, value := range r.Variables {
+				if !seen[name] && (glob.Match(name) || strings.Contains(reference, name)) {
+					seen[name], pending = true, append(pending, value)
+				}
+			}
+		}
+	}
+	return false
 }
