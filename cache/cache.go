@@ -170,6 +170,7 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		return false, 0, err
 	}
 	c.sweepOnce(c.main)
+	c.dropOrphanedLease()
 	text := t.text
 	if t.err != nil {
 		text = c.lastGood(old)

@@ -105,3 +105,20 @@ func (c *Cache) dropLease() {
 		os.Remove(c.config.Path + leaseSuffix)
 	}
 }
+
+// leaseLeft returns the seconds until the lease on the disk runs out.
+func (c *Cache) leaseLeft() int {
+	_, rest, _ := bytes.Cut(readPublished(c.config.Path+leaseSuffix), []byte("${.BFD.now} < "))
+	var end int64
+	fmt.Sscan(string(rest), &end)
+	return int(max(0, end-time.Now().Unix()))
+}
+
+// dropOrphanedLease ends the promise of a daemon that was killed.
+func (c *Cache) dropOrphanedLease() {
+	if c.lease == nil && c.leaseLeft() > 0 {
+		if _, running := filelock.Holder(c.config.Path + daemonSuffix); !running {
+			os.Remove(c.config.Path + leaseSuffix)
+		}
+	}
+}

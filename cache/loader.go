@@ -30,19 +30,11 @@ func Loader(paths Paths) []byte {
 		"@LOAD_USER@\n", load("_BUILDFLAGS_CHECKED_USER"),
 		"@LOAD_SYSTEM@\n", load("_BUILDFLAGS_CHECKED"),
 	).Replace(loaderTemplate)
-
-	// Every make reads this file, so the notes for its developers stay behind.
-	var lean strings.Builder
-	for line := range strings.Lines(whole) {
-		if !strings.HasPrefix(line, "##") && line != "\n" {
-			lean.WriteString(line)
-		}
-	}
 	settings := ""
 	if paths.Settings != "" {
 		settings = " -config " + maketext.CommandWord(paths.Settings)
 	}
-	return []byte(strings.NewReplacer(
+	return []byte(maketext.Fill(whole,
 		"@SOURCE@", maketext.Literal(paths.Source),
 		"@CACHE@", maketext.Literal(paths.Cache),
 		"@PROGRAM@", maketext.Literal(paths.Program),
@@ -50,5 +42,5 @@ func Loader(paths Paths) []byte {
 		"@PRESETS@", presets.Suffix,
 		"@SETTINGS@", settings,
 		"@TEXT@", `tW:S/\$/&&/g`,
-	).Replace(lean.String()))
+	))
 }

@@ -33,6 +33,8 @@ type Status struct {
 	Daemon  bool         `json:"daemon"`
 	PID     int          `json:"pid,omitempty"`
 	Outputs []FileStatus `json:"outputs,omitempty"`
+	// OrphanedLease is the seconds for which an older make still trusts a daemon that was killed.
+	OrphanedLease int `json:"orphaned_lease,omitempty"`
 }
 
 // AllFresh reports whether the cache and every output are fresh.
@@ -45,6 +47,9 @@ func (c *Cache) Status() Status {
 	old := readPublished(c.config.Path)
 	status := Status{FileStatus: c.main.status(c.tried(context.Background(), c.main.translate(), old), old)}
 	status.PID, status.Daemon = filelock.Holder(c.config.Path + daemonSuffix)
+	if !status.Daemon {
+		status.OrphanedLease = c.leaseLeft()
+	}
 	for _, output := range c.outputs {
 		status.Outputs = append(status.Outputs, output.status(output.translate(), readPublished(output.path)))
 	}

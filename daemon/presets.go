@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"runtime"
 	"slices"
@@ -57,6 +58,7 @@ func keep(ctx context.Context, config presets.Config, log *slog.Logger) error {
 		return err
 	}
 	defer store.Close()
+	store.Suspend("it has just started")
 	w, err := newWatcher()
 	if err != nil {
 		return err
@@ -79,7 +81,6 @@ func (k *presetKeeper) round(ctx context.Context) {
 		return
 	} else if err != nil {
 		k.log.Warn("no presets", "error", err)
-		publication.Retry = true
 	}
 	k.report(publication)
 	published := time.Now()
@@ -87,10 +88,10 @@ func (k *presetKeeper) round(ctx context.Context) {
 	if ctx.Err() != nil {
 		return
 	}
-	presets.Withdraw(k.store.Cache)
 	if reason != lastFailed && time.Since(published) > settledAfter {
 		k.pause = firstPause
 	}
+	k.store.Suspend(fmt.Sprintf("%s, and it probes again after %v", reason, k.pause.Round(time.Millisecond)))
 	k.log.Info("probing again", "because", reason, "after", k.pause.Round(time.Millisecond))
 	select {
 	case <-ctx.Done():

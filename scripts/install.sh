@@ -66,7 +66,9 @@ names_loader() {
 }
 
 if [ "$action" = uninstall ] && [ -z "$DESTDIR" ]; then
+	daemon=$("$PREFIX/sbin/buildflagsd" status 2>/dev/null | sed -n 's/^daemon: running, pid //p')
 	leave_make_conf
+	[ -z "$daemon" ] || echo "The daemon still runs. Stop it with: kill $daemon" >&2
 fi
 
 put 755 "$PREFIX/sbin/buildflagsd" cat "$program"
@@ -75,6 +77,9 @@ put 644 "$share/buildflagsd/buildflags.mk" "$runnable" mk -program "$PREFIX/sbin
 put 644 "$share/buildflagsd/buildflagsd.cron" relocated rc.d/buildflagsd.cron
 put 644 "$share/bash-completion/completions/buildflagsd" "$runnable" completion bash
 put 644 "$share/zsh/site-functions/_buildflagsd" "$runnable" completion zsh
+for part in ftdetect syntax; do
+	put 644 "$share/vim/vimfiles/$part/buildflags.vim" cat packaging/vim/$part/buildflags.vim
+done
 for sample in examples/*.sample; do
 	put 644 "$share/examples/buildflagsd/${sample##*/}" relocated "$sample"
 done

@@ -11,9 +11,9 @@ if [ -z "$BMAKE" ]; then
 fi
 
 if [ "$(uname -s)" = Linux ]; then
-	sh scripts/need.sh make ps:procps systemd-analyze:systemd bash zsh
+	sh scripts/need.sh make ps:procps systemd-analyze:systemd bash zsh vim
 else
-	sh scripts/need.sh gmake bash zsh
+	sh scripts/need.sh gmake bash zsh vim
 fi
 
 # The makes under test are not sub-makes of this one.

@@ -15,6 +15,7 @@ var locateCommand = command{
 	summary:   "For buildflags.mk: refresh a cache this user can write, and name it.",
 	example:   "buildflagsd locate -source ~/.buildflags.conf",
 	run:       runLocate,
+	forMake:   true,
 }
 
 func runLocate(in *invocation) error {

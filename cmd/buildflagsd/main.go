@@ -26,13 +26,17 @@ const (
 type command struct {
 	name, arguments, summary, example string
 	run                               func(*invocation) error
+	forMake                           bool // Make and the installer run it, so the help leaves it out.
 }
 
-// commands has the form without a subcommand first.
+// commands has the form without a subcommand first, and then the others in the order of the help.
 var commands = []command{
-	watchCommand, translateCommand, mkCommand, statusCommand, setupCommand,
-	checkCommand, explainCommand, affectedCommand, importCommand, locateCommand, versionCommand,
+	watchCommand, setupCommand, checkCommand, explainCommand, statusCommand, affectedCommand,
+	importCommand, translateCommand, versionCommand, mkCommand, locateCommand,
 }
+
+// leading counts the subcommands that most users need.
+const leading = 5
 
 // Completion is made from the table, and so cannot stand in its initializer.
 func init() { commands = append(commands, completionCommand) }
@@ -102,11 +106,13 @@ func notASubcommand(word string) error {
 	for _, cmd := range commands[1:] {
 		names = append(names, cmd.name)
 	}
-	nearest, _ := spelling.Nearest(word, slices.Values(names))
+	near := spelling.Near(word, slices.Values(names))
 	if word == "once" || word == "detach" {
-		nearest = "-" + word
+		near = "-" + word
+	} else if near == "" {
+		return usagef("there is no subcommand %q", word)
 	}
-	return usageError{fmt.Errorf("there is no subcommand %q; the nearest is %s", word, nearest)}
+	return usageError{fmt.Errorf("there is no subcommand %q; the nearest is %s", word, near)}
 }
 
 func notice(text string) { fmt.Fprintln(os.Stderr, "buildflagsd:", text) }
@@ -138,14 +144,24 @@ func (c command) synopsis() string {
 }
 
 func printHelp(w io.Writer, cmd command, flags *flag.FlagSet) {
+	if cmd.name == "" {
+		printSubcommands(w)
+	}
 	fmt.Fprintf(w, "usage: %s\n\n%s\n\nExample:\n  %s\n\nFlags:\n", cmd.synopsis(), cmd.summary, cmd.example)
 	flags.SetOutput(w)
 	flags.PrintDefaults()
-	if cmd.name != "" {
-		return
+}
+
+func printSubcommands(w io.Writer) {
+	fmt.Fprintln(w, "Subcommands, each with its own -h:")
+	for _, sub := range commands[1 : 1+leading] {
+		fmt.Fprintf(w, "  %-9s %s\n  %-9s   $ %s\n", sub.name, sub.summary, "", sub.example)
 	}
-	fmt.Fprintln(w, "\nSubcommands, each with its own -h:")
-	for _, sub := range commands[1:] {
-		fmt.Fprintf(w, "  %-10s %s\n  %-10s   $ %s\n", sub.name, sub.summary, "", sub.example)
+	var others []string
+	for _, sub := range commands[1+leading:] {
+		if !sub.forMake {
+			others = append(others, sub.name)
+		}
 	}
+	fmt.Fprintf(w, "Also: %s.\n\nWithout a subcommand it is the daemon.\n", strings.Join(others, ", "))
 }

@@ -13,6 +13,7 @@ var mkCommand = command{
 	summary:   "Print buildflags.mk, with the paths in force.",
 	example:   "buildflagsd mk > buildflags.mk",
 	run:       runMk,
+	forMake:   true,
 }
 
 func runMk(in *invocation) error {

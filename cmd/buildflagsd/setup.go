@@ -12,6 +12,7 @@ import (
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/inforce"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/internal/service/setup"
 	"buildflagsd/translate"
@@ -19,9 +20,9 @@ import (
 
 var setupCommand = command{
 	name:      "setup",
-	arguments: "[-make-conf FILE] [-mk FILE] [-adopt | -undo] [-n]",
-	summary:   "Write buildflags.mk, include it from make.conf, and refresh the cache.",
-	example:   "buildflagsd setup -n",
+	arguments: "[-make-conf FILE] [-mk FILE] [-presets] [-adopt | -undo] [-n]",
+	summary:   "Have make read the config, and with -presets evaluate ports faster.",
+	example:   "buildflagsd setup -presets",
 	run:       runSetup,
 }
 
@@ -30,13 +31,14 @@ func runSetup(in *invocation) error {
 	in.pathFlag(&makeConf, "make-conf", "the make.conf or mk.conf `file` (default "+makeConf+")")
 	in.pathFlag(&loaderPath, "mk", "where to write buildflags.mk (default `file` "+settings.LoaderFile(true)+")")
 	adopting := in.flags.Bool("adopt", false, "also move make.conf's settings into the source")
+	withPresets := in.flags.Bool("presets", false, "also turn presets on in the settings file, and have them made")
 	undo := in.flags.Bool("undo", false, "restore make.conf")
 	preview := in.flags.Bool("n", false, "show the changes, and make none")
 	if err := in.parseFlags(0); err != nil {
 		return err
 	}
-	if *undo && *adopting {
-		return usagef("-adopt does not go with %s", "-undo")
+	if *undo && (*adopting || *withPresets) {
+		return usagef("neither -adopt nor -presets goes with %s", "-undo")
 	} else if *undo {
 		changes, warnings, err := setup.PlanUndo(makeConf)
 		if err != nil {
@@ -49,8 +51,9 @@ func runSetup(in *invocation) error {
 		return apply(changes, *preview)
 	}
 
+	settingsFile := cmp.Or(in.config, settings.DefaultFile())
 	s, err := in.settings()
-	if err != nil {
+	if err != nil && !(*withPresets && source.IsMissing(err)) {
 		return err
 	}
 	snapshot := source.Take(s.Cache.Source)
@@ -82,6 +85,13 @@ func runSetup(in *invocation) error {
 	if err != nil {
 		return err
 	}
+	if *withPresets {
+		turnOn, err := setup.PlanPresets(settingsFile)
+		if err := cmp.Or(portsTree(s).Check(), err); err != nil {
+			return fmt.Errorf("nothing was set up: %w", err)
+		}
+		changes, s.Presets.Tree = append(changes, turnOn...), s.PortsTree()
+	}
 	for _, note := range adoption.Notes {
 		fmt.Println(note)
 	}
@@ -96,10 +106,23 @@ func runSetup(in *invocation) error {
 		return err
 	}
 	startRecord(s, wasUnread)
-	if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
-		notice(fmt.Sprintf("the ports in %s evaluate several times faster with the line \"presets = true\" in %s", tree, cmp.Or(in.config, settings.DefaultFile())))
+	if *withPresets {
+		return bringPresetsIntoForce(s)
+	} else if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
+		notice(fmt.Sprintf("the ports in %s evaluate several times faster after buildflagsd setup -presets", tree))
 	}
 	return refreshPresets(s)
+}
+
+func bringPresetsIntoForce(s settings.Settings) error {
+	p, err := inforce.MakePresets(presetsConfig(s))
+	if err != nil {
+		return err
+	}
+	if printPresets(p); !p.InForce {
+		return errReported
+	}
+	return nil
 }
 
 // startRecord lets affected work at once. The setup is good without it.

@@ -34,7 +34,7 @@ func runStatus(in *invocation) error {
 	status := fullStatus{Status: cache.New(s.Cache).Status()}
 	status.DaemonOutdated = status.Daemon && program.IsReplaced(s.Cache.Path, status.PID)
 	status.Make = inforce.Ask(s.Cache, status.State, s.PortsTree())
-	status.Presets = inforce.AskPresets(s.Cache.Path, s.Presets.Tree)
+	status.Presets = inforce.AskPresets(s.Cache.Path, s.Presets.Tree, status.Daemon)
 	if *asJSON {
 		err = printJSON(status)
 	} else {
@@ -61,20 +61,27 @@ func printStatus(status fullStatus) {
 	} else {
 		fmt.Println("make:   NOT in force:", status.Make.Reason)
 	}
-	if status.Presets.InForce {
-		fmt.Println("presets: in force for", strings.Join(status.Presets.Taken, ", "))
-	} else {
-		fmt.Println("presets: not in force:", status.Presets.Reason)
-	}
-	for _, note := range status.Presets.LeftOut {
-		fmt.Println("        none for", note)
-	}
+	printPresets(status.Presets)
 	if status.Daemon {
 		fmt.Printf("daemon: running, pid %d\n", status.PID)
 	} else {
 		fmt.Println("daemon: not running")
 	}
+	if status.OrphanedLease > 0 {
+		fmt.Printf("        it was killed: for %d s more, a make without :mtime misses edits and takes stale presets; buildflagsd -once ends that\n", status.OrphanedLease)
+	}
 	if status.DaemonOutdated {
 		fmt.Println("        it is older than this program; restart the service")
+	}
+}
+
+func printPresets(p inforce.Presets) {
+	if p.InForce {
+		fmt.Println("presets: in force for", strings.Join(p.Taken, ", "))
+	} else {
+		fmt.Println("presets: not in force:", p.Reason)
+	}
+	for _, note := range p.LeftOut {
+		fmt.Println("        none for", note)
 	}
 }

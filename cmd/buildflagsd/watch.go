@@ -83,11 +83,14 @@ func refreshOnce(s settings.Settings) error {
 	return errors.Join(report.Err(), refreshPresets(s))
 }
 
+func presetsConfig(s settings.Settings) presets.Config {
+	return presets.Config{Tree: s.Presets.Tree, Cache: s.Cache.Path, RunDir: s.Presets.RunDir, Patience: s.Presets.Patience}
+}
+
 func refreshPresets(s settings.Settings) error {
-	config := presets.Config{Tree: s.Presets.Tree, Cache: s.Cache.Path, RunDir: s.Presets.RunDir, Patience: s.Presets.Patience}
-	notes, err := presets.Once(context.Background(), config)
+	notes, err := presets.Once(context.Background(), presetsConfig(s))
 	for _, note := range notes {
-		printWarnings([]string{"no preset for " + note})
+		warn("no preset for " + note)
 	}
 	return err
 }

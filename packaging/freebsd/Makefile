@@ -25,6 +25,7 @@ post-install:
 	@${MKDIR} ${STAGEDIR}${PREFIX}/share/bash-completion/completions ${STAGEDIR}${PREFIX}/share/zsh/site-functions
 	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion bash > ${STAGEDIR}${PREFIX}/share/bash-completion/completions/buildflagsd
 	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion zsh > ${STAGEDIR}${PREFIX}/share/zsh/site-functions/_buildflagsd
+	(cd ${WRKSRC}/packaging/vim && ${COPYTREE_SHARE} . ${STAGEDIR}${PREFIX}/share/vim/vimfiles)
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5
 	${INSTALL_MAN} ${WRKSRC}/docs/man/*.8 ${STAGEDIR}${PREFIX}/share/man/man8
 

@@ -183,7 +183,7 @@ func (p *planner) notes() []string {
 		case !p.moves(line):
 			notes = append(notes, place+" stays: "+p.whyItStays(line))
 		case p.repeated[line.Number]:
-			notes = append(notes, place+" is in the source already, and counts once from now on")
+			notes = append(notes, place+" is in the source already, and counts once from now on: "+line.Dotted())
 		}
 	}
 	return notes

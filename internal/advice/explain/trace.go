@@ -16,28 +16,33 @@ import (
 
 // A trace is what one run of make did.
 type trace struct {
-	history map[string]*Variable
-	reached map[translate.Node]bool
-	entered map[*translate.Branch]bool
-	held    map[translate.Pattern]bool
-	blockOf map[*translate.Branch]*translate.Block
-	touched map[string]bool // By the config, or by its knobs.
+	history   map[string]*Variable
+	reached   map[translate.Node]bool
+	entered   map[*translate.Branch]bool
+	held      map[translate.Pattern]bool
+	blockOf   map[*translate.Branch]*translate.Block
+	touched   map[string]bool    // By the config, or by its knobs.
+	afterConf map[string]*string // The values at the end of make.conf.
 }
 
 func (r runner) trace(names []string) (*trace, error) {
 	t := &trace{
 		history: map[string]*Variable{}, reached: map[translate.Node]bool{}, entered: map[*translate.Branch]bool{},
 		held: map[translate.Pattern]bool{}, blockOf: map[*translate.Branch]*translate.Block{}, touched: map[string]bool{},
+		afterConf: map[string]*string{},
 	}
 	in := &instrumenter{trace: t, names: names}
 	initial := in.observe(func(name string, value *string) { t.of(name).Initial = value })
 	body := in.nodes(r.Config, nil)
+	afterConf := in.observe(func(name string, value *string) { t.afterConf[name] = value })
 	final := in.observe(func(name string, value *string) {
 		if value != nil {
-			t.of(name).Defined, t.of(name).Value = true, *value
+			t.of(name).Defined, t.of(name).Value = true, strings.TrimSpace(*value)
 		}
 	})
-	rehearsal, err := r.bmake.Rehearse(realmake.Script{Config: portmake.Marked(append(initial, body...)), Loader: r.Ports.Loader})
+	rehearsal, err := r.bmake.Rehearse(realmake.Script{
+		Config: portmake.Marked(append(initial, body...)), Loader: r.Ports.Loader, After: append(realmake.Text(afterConf, nil), portmake.MakeConfEnd+"=yes\n"...),
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +63,13 @@ func (t *trace) addLaterSteps(assignments []realmake.Assignment, names []string)
 	for _, a := range portmake.Between(assignments, portmake.ConfigStart, portmake.ConfigEnd) {
 		t.touched[a.Name] = true
 	}
+	inSystem := false
 	for _, a := range portmake.Between(assignments, portmake.ConfigEnd, "") {
+		inSystem = inSystem || a.Name == portmake.MakeConfEnd
+		// FreeBSD's sys.mk goes on to append variables that are mostly empty.
+		if was := t.afterConf[a.Name]; inSystem && was != nil && slices.Equal(strings.Fields(*was), strings.Fields(t.of(a.Name).Value)) {
+			continue
+		}
 		line := lineOf(a)
 		if filepath.Base(a.File) == "buildflags.mk" {
 			if strings.HasPrefix(a.Name, "BUILDFLAGS_") {

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/portmake"
@@ -25,32 +24,33 @@ type DialogImport struct {
 	Tree     portmake.Tree
 	Config   []translate.Node // The result will follow this.
 	Progress parallel.Progress
-	Notice   func(text string) // Hears of each dialog that is not trimmed, or not carried over.
+	Notice   func(text string) // Hears of each dialog that is not trimmed, or that goes to another port.
 
 	builderConf string // Make text that reads the builder's settings.
 }
 
-// A dialog is one port's saved choices.
-type dialog struct {
-	name, origin string
-	choices      map[string]bool
-	needed       []string            // The options to write.
-	wanted       map[string][]string // What is on with the dialog, by flavor.
-	err          error
-}
-
-var savedChoice = lazy.Regexp(`(?m)^OPTIONS_FILE_(UN)?SET\s*\+?=(.*)$`)
-
-// Run returns the text even with an error, which names the ports whose options would change.
+// Run returns the text even with an error, which names all that is not carried over and the ports whose options would change.
 func (d DialogImport) Run() ([]byte, error) {
-	dialogs, err := d.read()
+	dialogs, err := readDialogs(d.Dir)
 	if err != nil {
 		return nil, err
 	}
+	var failures []error
 	if err := d.Tree.Check(); err != nil {
 		d.Notice(fmt.Sprintf("%v; without the ports' defaults, every saved choice is written", err))
-		return dialogsText(d.Dir, dialogs), nil
+	} else if failures, err = d.askPorts(dialogs); err != nil {
+		return nil, err
 	}
+	for _, dl := range dialogs {
+		if dl.lost != "" {
+			failures = append(failures, fmt.Errorf("%s: %s", dl.path, dl.lost))
+		}
+	}
+	return dialogsText(d.Dir, dialogs), errors.Join(failures...)
+}
+
+// askPorts trims the dialogs, and returns an error for each that cannot be replaced.
+func (d DialogImport) askPorts(dialogs []*dialog) (failures []error, err error) {
 	if confs := builderConfs(d.Dir); len(confs) > 0 {
 		d.Notice("these are poudriere's dialogs, so they are compared with " + strings.Join(confs, " and ") + "; the lines belong in the source of that file")
 		d.Config, d.Tree.MakeConf = nil, os.DevNull
@@ -58,20 +58,18 @@ func (d DialogImport) Run() ([]byte, error) {
 			d.builderConf += `.include "` + maketext.IncludePath(conf) + "\"\n"
 		}
 	}
-	moves := ports.Moves(d.Tree.Dir)
-	dialogs = slices.DeleteFunc(dialogs, func(dl *dialog) bool { return !d.findPort(dl, moves) })
-	d.Tree = d.Tree.Expecting(5*len(dialogs), d.Config)
-	if err := d.each(dialogs, d.Config, d.trim); err != nil {
+	d.findPorts(dialogs)
+	asked := slices.DeleteFunc(slices.Clone(dialogs), func(dl *dialog) bool { return dl.choices == nil })
+	d.Tree = d.Tree.Expecting(5*len(asked), d.Config)
+	if err := d.each(asked, d.Config, d.trim); err != nil {
 		return nil, err
 	}
-	var asked []*dialog
-	for _, dl := range dialogs {
+	asked = slices.DeleteFunc(asked, func(dl *dialog) bool {
 		if dl.err != nil {
 			d.Notice(fmt.Sprintf("all saved choices of %s are written: %s", dl.name, source.Summary(dl.err)))
-		} else {
-			asked = append(asked, dl)
 		}
-	}
+		return dl.err != nil
+	})
 	// One option can imply another, so make has the last word. Then the whole dialog is tried.
 	for range 2 {
 		lines, _ := translate.Parse("", string(dialogsText(d.Dir, dialogs)))
@@ -80,77 +78,33 @@ func (d DialogImport) Run() ([]byte, error) {
 		}
 		asked = slices.DeleteFunc(asked, func(dl *dialog) bool { return dl.err == nil })
 	}
-	var failures []error
 	for _, dl := range asked {
 		failures = append(failures, fmt.Errorf("keep the dialog of %s: %w", dl.name, dl.err))
 	}
-	return dialogsText(d.Dir, dialogs), errors.Join(failures...)
+	return failures, nil
 }
 
-// builderConfs returns the make.conf files that apply wherever a directory such as jail-tree-options does, the general one first.
-func builderConfs(dir string) []string {
-	prefix, isOptions := strings.CutSuffix(filepath.Base(dir), "options")
-	if !isOptions {
-		return nil
-	}
-	confs := []string{filepath.Join(filepath.Dir(dir), "make.conf")}
-	found, _ := filepath.Glob(filepath.Join(filepath.Dir(dir), "*-make.conf"))
-	slices.SortStableFunc(found, func(a, b string) int { return strings.Count(a, "-") - strings.Count(b, "-") })
-	for _, conf := range found {
-		names := strings.Split(strings.TrimSuffix(filepath.Base(conf), "-make.conf"), "-")
-		if !slices.ContainsFunc(names, func(name string) bool { return !strings.Contains("-"+prefix, "-"+name+"-") }) {
-			confs = append(confs, conf)
+// findPorts follows MOVED.
+func (d DialogImport) findPorts(dialogs []*dialog) {
+	moves := ports.Moves(d.Tree.Dir)
+	for _, dl := range dialogs {
+		move, moved := moves[dl.origin]
+		isSuccessor := func(other *dialog) bool {
+			return other.origin == move.To && filepath.Base(other.path) == filepath.Base(dl.path)
+		}
+		switch {
+		case dl.choices == nil || ports.IsPort(d.Tree.Dir, dl.origin):
+		case !moved:
+			dl.err = fmt.Errorf("there is no %s in %s", dl.origin, d.Tree.Dir) // It may be in an overlay.
+		case move.To == "":
+			dl.leaveOut("the port was removed on " + move.Date)
+		case slices.ContainsFunc(dialogs, isSuccessor):
+			dl.leaveOut("the port moved to " + move.To + ", which has a dialog already")
+		default:
+			d.Notice(fmt.Sprintf("%s moved to %s, which gets its choices", dl.origin, move.To))
+			dl.name, dl.origin, dl.moved = ports.OptionsName(move.To), move.To, true
 		}
 	}
-	return slices.DeleteFunc(confs, func(conf string) bool { return !source.StatOf(conf).Exists() })
-}
-
-func (d DialogImport) read() ([]*dialog, error) {
-	entries, err := os.ReadDir(d.Dir)
-	if err != nil {
-		return nil, err
-	}
-	var dialogs []*dialog
-	for _, entry := range entries {
-		file, err := source.Read(filepath.Join(d.Dir, entry.Name(), "options"))
-		if source.IsMissing(err) {
-			continue
-		} else if err != nil {
-			return nil, err
-		}
-		text, _ := translate.Decode(file.Path, file.Data)
-		dl := &dialog{name: entry.Name(), choices: map[string]bool{}}
-		for _, match := range savedChoice().FindAllStringSubmatch(text, -1) {
-			for option := range strings.FieldsSeq(match[2]) {
-				on, seen := dl.choices[option]
-				dl.choices[option] = match[1] == "" && (on || !seen)
-			}
-		}
-		if dl.useAll(); !maketext.IsPlain(dl.name+strings.Join(dl.needed, "")) || ports.OptionsOwner(dl.name+"_SET") == "" {
-			d.Notice(file.Path + " is left out: it is not as make config writes it")
-			continue
-		}
-		dialogs = append(dialogs, dl)
-	}
-	if len(dialogs) == 0 {
-		return nil, fmt.Errorf("%s has no saved dialogs; name /var/db/ports, or an options directory of poudriere", d.Dir)
-	}
-	return dialogs, nil
-}
-
-func (dl *dialog) useAll() { dl.needed = slices.Sorted(maps.Keys(dl.choices)) }
-
-// findPort reports whether the dialog is still worth a line.
-func (d DialogImport) findPort(dl *dialog, moves map[string]ports.Move) bool {
-	dl.origin = ports.OriginOf(dl.name)
-	if ports.IsPort(d.Tree.Dir, dl.origin) {
-		return true
-	} else if _, moved := moves[dl.origin]; moved {
-		d.Notice(fmt.Sprintf("%s is left out: the port has moved or is gone, so its dialog does nothing", dl.name))
-		return false
-	}
-	dl.err = fmt.Errorf("there is no %s in %s", dl.origin, d.Tree.Dir) // It may be in an overlay.
-	return true
 }
 
 func (d DialogImport) each(dialogs []*dialog, config []translate.Node, work func(*portmake.Asker, *dialog) error) error {
@@ -170,29 +124,57 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 	if dl.err != nil {
 		return dl.err
 	}
-	flavors, err := asker.Port(dl.origin).Expand(portmake.FlavorQuestions...)
+	values, err := asker.Port(dl.origin).Expand(portmake.FlavorQuestions...)
 	if err != nil {
 		return err
 	}
-	needed := map[string]bool{}
+	defaultFlavor, flavored := strings.TrimSpace(values[1]), portmake.Flavors(dl.origin, values)
+	var readers []string
+	needed, gone := map[string]bool{}, maps.Clone(dl.choices)
 	dl.wanted = map[string][]string{}
-	for _, origin := range portmake.Flavors(dl.origin, flavors) {
+	for _, origin := range flavored {
 		port := asker.Port(origin)
-		saved, savedErr := port.With("PORT_DBDIR", d.Dir).Options()
+		saved, err := d.withDialog(port, dl).Options()
+		if err != nil {
+			return err
+		} else if filepath.Base(saved.Dialog) != filepath.Base(dl.path) {
+			continue
+		}
 		configured, configuredErr := port.WithoutDialogs().Options()
-		defaults, defaultsErr := port.Defaults(dl.name)
-		if err := cmp.Or(savedErr, configuredErr, defaultsErr); err != nil {
+		defaults, defaultsErr := port.Defaults(saved.Name)
+		if err := cmp.Or(configuredErr, defaultsErr); err != nil {
 			return err
 		}
-		dl.wanted[origin] = saved.On
-		for option, on := range dl.choices {
-			if slices.Contains(saved.All, option) && (on != defaults.IsOn(option) || on != configured.IsOn(option)) {
+		_, flavor, _ := strings.Cut(origin, "@")
+		dl.wanted[origin], readers = saved.On, append(readers, cmp.Or(flavor, defaultFlavor))
+		for _, option := range saved.All {
+			on, isChosen := dl.choices[option]
+			if delete(gone, option); isChosen && (on != defaults.IsOn(option) || on != configured.IsOn(option)) {
 				needed[option] = true
 			}
 		}
 	}
-	dl.needed = slices.Sorted(maps.Keys(needed))
+	dl.needed, dl.condition = slices.Sorted(maps.Keys(needed)), ""
+	switch {
+	case readers == nil:
+		dl.leaveOut("no flavor of the port reads it")
+		return nil
+	case len(readers) < len(flavored):
+		dl.condition = flavorCondition(readers, defaultFlavor)
+	}
+	if len(gone) > 0 {
+		maps.DeleteFunc(dl.choices, func(option string, _ bool) bool { _, isGone := gone[option]; return isGone })
+		dl.lost = strings.TrimPrefix(dl.lost+"; the port no longer has "+strings.Join(slices.Sorted(maps.Keys(gone)), ", "), "; ")
+	}
 	return nil
+}
+
+func (d DialogImport) withDialog(port portmake.Port, dl *dialog) portmake.Port {
+	if !dl.moved {
+		return port.With("PORT_DBDIR", d.Dir)
+	}
+	all := slices.Sorted(maps.Keys(dl.choices))
+	return port.WithoutDialogs().With("OPTIONS_FILE_SET", dl.listing(all, true)).With("OPTIONS_FILE_UNSET", dl.listing(all, false))
 }
 
 func (d DialogImport) verify(asker *portmake.Asker, dl *dialog) error {
@@ -207,17 +189,4 @@ func (d DialogImport) verify(asker *portmake.Asker, dl *dialog) error {
 		}
 	}
 	return nil
-}
-
-func dialogsText(dir string, dialogs []*dialog) []byte {
-	text := fmt.Appendf(nil, "# The options that make config had saved in %q.\n", dir)
-	for _, dl := range dialogs {
-		for _, list := range []string{"SET", "UNSET"} {
-			options := slices.DeleteFunc(slices.Clone(dl.needed), func(option string) bool { return dl.choices[option] != (list == "SET") })
-			if len(options) > 0 {
-				text = fmt.Appendf(text, "%s_%s+=\t%s\n", dl.name, list, strings.Join(options, " "))
-			}
-		}
-	}
-	return text
 }

@@ -30,7 +30,7 @@ var (
 
 	earlyFixes = map[string]string{
 		"ARCH": "write ${MACHINE_ARCH}, which make itself sets", "PORTSDIR": "write the path, such as /usr/ports",
-		"LOCALBASE": "write ${LOCALBASE:U/usr/local}", "PREFIX": "write ${PREFIX:U/usr/local}", "FLAVOR": "write ${FLAVOR:U}, which holds where the caller names the flavor",
+		"LOCALBASE": "write ${LOCALBASE:U/usr/local}", "PREFIX": "write ${PREFIX:U/usr/local}",
 		"PORTNAME": "use a location, such as */www/firefox", "PKGORIGIN": "use a location, such as */www/firefox", "PKGNAME": "use a location, such as */www/firefox",
 	}
 )
@@ -72,7 +72,9 @@ func (c *checker) checkExpanded(pos translate.Pos, text string, within []*transl
 		name, modifiers := piece.Variable()
 		if c.isUnsetYet(name, modifiers, within) {
 			fix := earlyFixes[name]
-			if fix == "" {
+			if name == "FLAVOR" {
+				fix = "write " + flavorExpression(c.defaultFlavor(within))
+			} else if fix == "" {
 				fix = "use it only in a value that is assigned with = or +=, or move this into the port's Makefile.local"
 			}
 			c.warn(pos, codeTooEarly, name+" has no value yet when make.conf is read", fix)
@@ -94,6 +96,30 @@ func (c *checker) isUnsetYet(name, modifiers string, within []*translate.Branch)
 	}
 	// With a modifier, the author may well allow for a variable that only some callers give.
 	return ofThePort().MatchString(name) || modifiers == "" && (ofTheTree().MatchString(name) || c.words().framework.Assigned[name] && settableName().MatchString(name))
+}
+
+// defaultFlavor returns that of the one port that a block is about, or "".
+func (c *checker) defaultFlavor(within []*translate.Branch) string {
+	if origins := c.namedPorts(within); len(origins) == 1 {
+		return c.textOf(origins[0]).defaultFlavor
+	}
+	return ""
+}
+
+// flavorExpression names the default flavor, since a plain build has no FLAVOR yet when make.conf is read.
+func flavorExpression(defaultFlavor string) string {
+	if defaultFlavor == "" {
+		return "${FLAVOR:Uname}, with the name of the port's default flavor"
+	}
+	return "${FLAVOR:U" + defaultFlavor + "}"
+}
+
+var flavorTest = lazy.Regexp(`\$\{FLAVOR:U\}"?\s*[=!]=\s*"?(\w+)`)
+
+func (c *checker) checkFlavorTest(branch *translate.Branch, within []*translate.Branch) {
+	if match := flavorTest().FindStringSubmatch(branch.Directive.Args); match != nil && c.nested && !c.set["FLAVOR"] && match[1] == c.defaultFlavor(within) {
+		c.warn(branch.Pos, codeTooEarly, match[1]+" is the default flavor, for which FLAVOR has no value yet when a plain build reads make.conf", "write "+flavorExpression(match[1]))
+	}
 }
 
 // checkInclude finds a file that is named as if make read the source itself.

@@ -95,27 +95,3 @@ func versionsIn(text string) map[string][]string {
 	}
 	return versions
 }
-
-var optionsLine = lazy.Regexp(`(?m)^OPTIONS_\w*\s*[+?:]?=(.*)$`)
-
-// A portText is what a port's Makefile shows without make.
-type portText struct {
-	text    string
-	options []string
-}
-
-func (c *checker) textOf(origin string) portText {
-	data, _ := os.ReadFile(filepath.Join(c.Tree, origin, "Makefile"))
-	p := portText{text: maketext.Unfold(string(data))}
-	for _, match := range optionsLine().FindAllStringSubmatch(p.text, -1) {
-		p.options = append(p.options, plainWords(match[1])...)
-	}
-	return p
-}
-
-// anyNames reports whether the Makefile of any of the ports has the name as a word.
-func (c *checker) anyNames(origins []string, name string) bool {
-	return slices.ContainsFunc(origins, func(origin string) bool { return c.textOf(origin).names(name) })
-}
-
-func (p portText) names(name string) bool { return slices.Contains(ports.Words(p.text), name) }

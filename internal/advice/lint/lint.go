@@ -117,12 +117,13 @@ type checker struct {
 	statements []statement
 	set, read  map[string]bool // The names that the config assigns, and that it refers to.
 
-	trees    map[string]*tree
-	scopes   map[*translate.Branch][]string
-	words    func() knowledge
-	resolve  translate.Resolver
-	findings []Finding
-	warned   map[translate.Pos]bool
+	trees     map[string]*tree
+	makefiles map[string]portText
+	scopes    map[*translate.Branch][]string
+	words     func() knowledge
+	resolve   translate.Resolver
+	findings  []Finding
+	warned    map[translate.Pos]bool
 }
 
 // A statement is an assignment and the branches around it.
@@ -134,7 +135,7 @@ type statement struct {
 func newChecker(nodes []translate.Node, options Options, nested bool) *checker {
 	c := &checker{
 		Options: options, nodes: nodes, nested: nested, set: map[string]bool{}, read: map[string]bool{},
-		trees: map[string]*tree{}, scopes: map[*translate.Branch][]string{}, resolve: translate.ResolveIn("/"), warned: map[translate.Pos]bool{},
+		makefiles: map[string]portText{}, trees: map[string]*tree{}, scopes: map[*translate.Branch][]string{}, resolve: translate.ResolveIn("/"), warned: map[translate.Pos]bool{},
 	}
 	c.words = sync.OnceValue(c.learn)
 	if c.Notice == nil {
@@ -185,6 +186,7 @@ func (c *checker) checkNodes() {
 		case *translate.Assign:
 			c.checkAssign(node, within)
 			c.checkHabits(node)
+			c.checkPlace(node, within)
 			if !c.checkListWord(previous, node) && !c.checkMissingOperator(previous, node) {
 				previous = node
 			}
@@ -198,6 +200,7 @@ func (c *checker) checkNodes() {
 			for _, branch := range node.Branches {
 				if branch.Directive != nil {
 					c.checkText(branch.Pos, branch.Directive.Args)
+					c.checkFlavorTest(branch, within)
 				} else if c.nested {
 					c.checkLocation(branch, within)
 				}

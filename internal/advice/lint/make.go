@@ -26,7 +26,7 @@ func (c *checker) askMake() error {
 	for _, entered := range append([][]*translate.Branch{nil}, c.blocksToEnter()...) {
 		m := realmake.Marker{Entered: entered, Values: true}
 		// pkgsrc would have set this one.
-		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.Mark(c.nodesForMake())...)
+		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.Mark(append(c.buildersNodes(), c.nodes...))...)
 		_, stderr, err := bmake.Run(dir, realmake.Text(nodes, c.resolve))
 		complaints := m.Blame(stderr)
 		if err != nil && complaints == nil {
@@ -39,8 +39,8 @@ func (c *checker) askMake() error {
 	return nil
 }
 
-// nodesForMake puts a builder's own settings first.
-func (c *checker) nodesForMake() []translate.Node {
+// buildersNodes returns what a builder has set before the config is read.
+func (c *checker) buildersNodes() []translate.Node {
 	var nodes []translate.Node
 	if c.Builder != NoBuilder {
 		for _, name := range slices.Sorted(maps.Keys(builderPresets)) {
@@ -49,7 +49,7 @@ func (c *checker) nodesForMake() []translate.Node {
 			}
 		}
 	}
-	return append(nodes, c.nodes...)
+	return nodes
 }
 
 func (c *checker) blocksToEnter() [][]*translate.Branch {

@@ -38,7 +38,35 @@ func (c *checker) checkWhole(branch *translate.Branch) bool {
 			excluded = append(excluded, p)
 		}
 	}
-	return c.checkSynthTree(branch.Location)
+	return c.checkSynthTree(branch.Location) || c.checkOtherSystemsTree(branch.Location)
+}
+
+var usualTree = lazy.Regexp(`^/usr/d?ports/`)
+
+// checkOtherSystemsTree reports whether a location names only the tree of another system, in a config that never names this machine's.
+func (c *checker) checkOtherSystemsTree(location translate.Location) bool {
+	if c.Builder != NoBuilder || !ports.HasFramework(c.Tree) || !ports.HasTreeName(c.Tree) {
+		return false
+	}
+	var stray translate.Pattern
+	for _, alternative := range location {
+		i := slices.IndexFunc(alternative, func(p translate.Pattern) bool {
+			top := usualTree().FindString(p.Text)
+			return !p.Negated && top != "" && path.Base(top) != path.Base(c.Tree) && !source.StatOf(top).Exists()
+		})
+		if i < 0 {
+			return false
+		}
+		stray = alternative[i]
+	}
+	for node := range translate.Walk(c.nodes) {
+		if block, ok := node.(*translate.Block); ok && strings.Contains(block.Branches[0].String(), c.Tree+"/") {
+			return false // It is shared between the two systems.
+		}
+	}
+	top := usualTree().FindString(stray.Text)
+	c.warn(stray.Pos, "no-match", "there is no "+path.Clean(top)+" on this machine", "write "+strings.Replace(stray.Text, top, c.Tree+"/", 1))
+	return true
 }
 
 // areApart reports whether no directory matches both patterns, or no port does though each matches some.
@@ -56,8 +84,9 @@ func (c *checker) areApart(p, q translate.Pattern) bool {
 // checkMiss reports whether a pattern misses what it was plainly meant for.
 func (c *checker) checkMiss(pattern translate.Pattern) bool {
 	if match := withFlavor().FindStringSubmatch(pattern.Text); match != nil && c.namesPorts(pattern) && !source.StatOf(pattern.Text).Exists() {
+		port := []*translate.Branch{{Location: translate.Location{{{Text: match[1]}}}}}
 		c.warn(pattern.Pos, "never-matches", "a flavor is no part of a port's directory, so "+pattern.Text+" can never match",
-			"write "+match[1]+", and inside it .if ${FLAVOR:U} == "+match[2])
+			"write "+match[1]+", and inside it compare "+match[2]+" with "+flavorExpression(c.defaultFlavor(port)))
 		return true
 	}
 	dir := path.Dir(globOf(pattern, nil).Prefix() + "x")

@@ -1,6 +1,7 @@
 package lint
 
 import (
+	"cmp"
 	"maps"
 	"path"
 	"slices"
@@ -97,14 +98,18 @@ func (c *checker) checkVersions(s statement) {
 		written, value, hasValue := strings.Cut(word, "=")
 		key := strings.ToLower(written)
 		values, known := k.versions[key]
-		nearest, _ := spelling.Nearest(strings.TrimRight(key, "0123456789."), maps.Keys(k.versions))
+		near := spelling.Near(strings.TrimRight(key, "0123456789."), maps.Keys(k.versions))
 		switch {
-		case nearest == "":
+		case len(k.versions) == 0:
 		case !hasValue || key == "" || value == "":
-			c.warn(s.Pos, "unknown-version", word+" in DEFAULT_VERSIONS chooses nothing", "write each as name=version, with no space, as in "+nearest+"=VERSION")
+			c.warn(s.Pos, "unknown-version", word+" in DEFAULT_VERSIONS chooses nothing", "write each as name=version, with no space, as in "+cmp.Or(near, "python")+"=VERSION")
 			return
 		case !known && !k.framework.Knows(strings.ToUpper(key)+"_DEFAULT") && !c.anyPortReads(strings.ToUpper(key)+"_DEFAULT"):
-			c.warn(s.Pos, "unknown-version", "the tree has no default version called "+written, "the nearest is "+nearest)
+			fix := "the names are in " + c.Tree + "/Mk/bsd.default-versions.mk"
+			if near != "" {
+				fix = "the nearest is " + near
+			}
+			c.warn(s.Pos, "unknown-version", "the tree has no default version called "+written, fix)
 		case values != nil && !slices.Contains(values, value) && !c.hasPortFor(key, value):
 			c.warn(s.Pos, "unknown-version", "the tree has no "+key+" "+value, "it has "+strings.Join(values, ", "))
 		}

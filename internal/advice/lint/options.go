@@ -12,17 +12,20 @@ import (
 
 // subjects returns the few ports that a statement is about, or nil if it is about many.
 func (c *checker) subjects(s statement) []string {
-	if ports.OptionsOwner(s.Name) == "" {
-		return c.namedPorts(s.within)
-	} else if owner := c.ownerOf(s.Name); owner != "" {
+	if owner := ports.Owner(c.Tree, s.Name); owner != "" && (ports.OptionsOwner(s.Name) == "" || c.ownerOf(s.Name) != "") {
 		return []string{owner}
+	} else if ports.OptionsOwner(s.Name) != "" {
+		return nil
 	}
-	return nil
+	return c.namedPorts(s.within)
 }
 
 // checkOptionWords goes by the Makefiles' text, and so warns only next to a known option.
 func (c *checker) checkOptionWords(s statement) {
 	subjects := c.subjects(s)
+	if len(subjects) == 0 && len(c.portsIn(s.within)) == 0 {
+		return // Its location is at fault, or is for another machine's ports.
+	}
 	known := map[string]bool{}
 	if subjects == nil {
 		known = maps.Clone(c.words().usualOptions)

@@ -11,6 +11,7 @@ import (
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/spelling"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 )
 
@@ -33,16 +34,15 @@ func (c *checker) checkOptionsOwner(s statement) bool {
 		return false
 	}
 	t := c.treeAt(c.Tree)
-	nearest := t.nearest(written)
-	isMeantForAPort := strings.Contains(written, "/") && t.categories[path.Dir(written)] || path.Base(nearest) == path.Base(written) && strings.Contains(nearest, "/") ||
-		spelling.Distance(written, nearest) <= 2 && strings.Contains(written, "/")
+	meant := ports.Meant(written, t.origins)
+	isMeantForAPort := t.categories[path.Dir(written)] || len(meant) > 0 && (strings.Contains(written, "/") || path.Base(meant[0]) == written)
 	move, moved := t.moves[written]
 	if !isMeantForAPort && !moved || c.read[s.Name] || len(c.portsIn(s.within)) == 0 {
 		return false
 	}
 	namesItself := func(origin string) bool {
-		match := ownOptionsName().FindStringSubmatch(c.textOf(origin).text)
-		return match != nil && maketext.CouldBe(match[1], owner)
+		name := c.textOf(origin).optionsName
+		return name != "" && name[0] != '$' && maketext.CouldBe(name, owner)
 	}
 	if slices.ContainsFunc(t.origins, namesItself) {
 		return false
@@ -54,12 +54,34 @@ func (c *checker) checkOptionsOwner(s statement) bool {
 	case moved:
 		c.warn(s.Pos, "unknown-port", fmt.Sprintf("%s: the port moved to %s on %s", message, move.To, move.Date), "write "+ports.OptionsName(move.To)+suffix)
 	default:
-		c.warn(s.Pos, "unknown-port", message+", since there is no "+written, "the nearest is "+ports.OptionsName(nearest)+suffix)
+		c.warn(s.Pos, "unknown-port", message+", since there is no "+written, c.ownerFix(meant, s, suffix))
 	}
 	return false
 }
 
-var ownOptionsName = lazy.Regexp(`(?m)^OPTIONS_NAME\s*[?:]?=\s*([a-z]\S*)`)
+// ownerFix offers only a port that has one of the options. For lang/python, that is one of its versions.
+func (c *checker) ownerFix(meant []string, s statement, suffix string) string {
+	hasNone := func(origin string) bool {
+		return !slices.ContainsFunc(plainWords(s.Value), func(word string) bool { return slices.Contains(c.textOf(origin).options, word) })
+	}
+	owners := slices.DeleteFunc(slices.Clone(meant), hasNone)
+	if len(owners) == 0 {
+		owners = slices.DeleteFunc(slices.Clone(c.treeAt(c.Tree).origins), func(origin string) bool {
+			return !slices.Contains(meant, strings.TrimRight(origin, "0123456789")) || hasNone(origin)
+		})
+	}
+	if len(owners) == 0 { // The option may be misspelt too.
+		owners = slices.DeleteFunc(meant, func(origin string) bool { return c.textOf(origin).options == nil })
+	}
+	if len(owners) == 0 {
+		return "write the port's category and name, as in category_port" + suffix + ", or remove the line"
+	}
+	var names []string
+	for _, origin := range firstFew(owners) {
+		names = append(names, ports.OptionsName(origin)+suffix)
+	}
+	return "the nearest is " + strings.Join(names, " or ")
+}
 
 // checkOptionsSuffix reports whether a name is a port's, with a slip in the _SET or _UNSET after it.
 func (c *checker) checkOptionsSuffix(s statement) bool {
@@ -82,22 +104,26 @@ func (c *checker) checkOrigins(s statement) {
 		if !maketext.IsPlain(word) || ports.IsPort(c.Tree, word) || c.isOverlaid(word) {
 			continue
 		}
-		if nearest := t.nearest(word); t.moves[word].To != "" {
+		switch meant := firstFew(ports.Meant(word, t.origins)); {
+		case t.moves[word].To != "":
 			c.warn(s.Pos, "unknown-port", word+" moved to "+t.moves[word].To, "write "+t.moves[word].To)
-		} else if spelling.Distance(word, nearest) <= 2 || path.Base(word) == path.Base(nearest) {
-			c.warn(s.Pos, "unknown-port", "there is no "+word+" in "+c.Tree, "the nearest is "+nearest)
+		case len(meant) > 0 && (strings.Contains(word, "/") || path.Base(meant[0]) == word):
+			c.warn(s.Pos, "unknown-port", "there is no "+word+" in "+c.Tree, "the nearest is "+strings.Join(meant, " or "))
+		case !strings.Contains(word, "/"):
+			c.warn(s.Pos, "unknown-port", s.Name+" is a list of ports, and "+word+" is no origin",
+				"list origins as category/port, or for all ports write "+strings.TrimSuffix(s.Name, "_PORTS"))
 		}
 	}
 }
-
-var overlaySetting = lazy.Regexp(`(?m)^\s*OVERLAYS\s*[+?:]?=([^#\n]*)`)
 
 // isOverlaid reports whether an overlay that the config or make.conf names has a port that matches.
 func (c *checker) isOverlaid(pattern string) bool {
 	var overlays []string
 	text, _ := os.ReadFile(c.MakeConf)
-	for _, match := range overlaySetting().FindAllStringSubmatch(string(text), -1) {
-		overlays = append(overlays, plainWords(match[1])...)
+	for _, line := range makeconf.Lines(string(text)) {
+		if line.Variable == "OVERLAYS" {
+			overlays = append(overlays, plainWords(maketext.Unfold(line.Value))...)
+		}
 	}
 	for _, s := range c.statements {
 		if s.Name == "OVERLAYS" {

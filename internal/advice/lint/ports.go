@@ -1,16 +1,13 @@
 package lint
 
 import (
-	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
-	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
@@ -18,60 +15,99 @@ import (
 	"buildflagsd/translate"
 )
 
-// A portAnswer is what make says of one port.
+// blankPort stands among the origins for any port, of which nothing is known.
+const blankPort = ""
+
+// A portAnswer is what make says of one port under the whole config.
 type portAnswer struct {
-	options       []string // Of any architecture or flavor, as far as it shows.
+	options  portmake.Options
+	possible []string // The options of any architecture.
+	blamed   []blame
+	// Config has the config's assignments, and later those of the port's own files.
 	config, later []realmake.Assignment
 	err           error
 }
 
-// askPorts evaluates each port that a block or a variable picks out.
+// askPorts evaluates each port that a line picks out, and a few that stand for those of a wider line.
 func (c *checker) askPorts() {
-	asked := map[string]bool{}
-	for _, s := range c.statements {
-		for _, origin := range c.subjects(s) {
-			asked[origin] = true
-		}
-	}
-	tree := c.Ports
-	if c.Builder != NoBuilder {
-		tree.MakeConf = os.DevNull
-	}
 	if c.Dialect != translate.BSD {
 		return
-	} else if err := tree.Check(); err != nil {
+	}
+	if c.Ports.Dir = c.Tree; c.Builder != NoBuilder {
+		c.Ports.MakeConf = os.DevNull
+	}
+	if err := c.Ports.Check(); err != nil {
 		c.Notice("no port was asked: " + err.Error())
 		return
 	}
-	asker, err := tree.Expecting(2*len(asked), c.nodes).Under(c.nodesForMake(), "")
+	named, asked := map[string]bool{}, map[string]bool{blankPort: true}
+	for _, s := range c.statements {
+		for _, origin := range c.subjects(s) {
+			named[origin], asked[origin] = true, true
+		}
+		for _, origin := range c.witnesses(s) {
+			asked[origin] = true
+		}
+	}
+	c.Ports = c.Ports.Expecting(2*len(asked), c.nodes)
+	asker, err := c.under(c.nodes)
 	if err != nil {
 		c.Notice("no port was asked: " + err.Error())
 		return
 	}
 	defer asker.Close()
 	origins, answers := slices.Sorted(maps.Keys(asked)), map[string]portAnswer{}
-	for i, answer := range parallel.Map(origins, c.Progress, func(origin string) portAnswer { return c.ask(asker.Port(origin), origin) }) {
-		if answers[origins[i]] = answer; answer.err != nil {
+	for i, answer := range parallel.Map(origins, c.Progress, func(origin string) portAnswer { return c.ask(asker, origin) }) {
+		if answers[origins[i]] = answer; answer.err != nil && answer.blamed == nil && named[origins[i]] {
 			c.Notice(origins[i] + " was not checked: " + source.Summary(answer.err))
+		}
+		for _, b := range answer.blamed {
+			c.warnOfObjection(origins[i], b)
 		}
 	}
 	for _, s := range c.statements {
-		subjects := c.subjects(s)
-		if len(subjects) > 0 && !c.warned[s.Pos] && !slices.ContainsFunc(subjects, func(origin string) bool { return answers[origin].err != nil }) {
-			c.checkWithPorts(s, subjects, answers)
+		if !c.warned[s.Pos] {
+			c.checkTaken(asker, s, answers)
 		}
 	}
 }
 
-func (c *checker) ask(port portmake.Port, origin string) portAnswer {
-	logged, err := port.Logged("${COMPLETE_OPTIONS_LIST} ${_REALLY_ALL_POSSIBLE_OPTIONS}")
-	log, lists := logged.Assignments, logged.Values
-	return portAnswer{
-		options: append(strings.Fields(strings.Join(lists, " ")), c.textOf(origin).options...), err: err,
-		config: portmake.Between(log, portmake.ConfigStart, portmake.ConfigEnd),
-		// Only what the port itself does is of interest, and the rest is most of the log.
-		later: slices.DeleteFunc(portmake.Between(log, portmake.MakeConfEnd, ""), func(a realmake.Assignment) bool { return !c.isPortsOwn(a.File) }),
+// under returns an Asker for some of the config.
+func (c *checker) under(nodes []translate.Node) (*portmake.Asker, error) {
+	after := ""
+	if c.Builder != NoBuilder {
+		after = portmake.NoDialogs // A builder has its own.
 	}
+	return c.Ports.Under(append(c.buildersNodes(), nodes...), after)
+}
+
+func portOf(asker *portmake.Asker, origin string) portmake.Port {
+	if origin == blankPort {
+		return asker.BlankPort()
+	}
+	return asker.Port(origin)
+}
+
+func (c *checker) ask(asker *portmake.Asker, origin string) portAnswer {
+	log, err := portOf(asker, origin).Logged(slices.Concat(portmake.ObjectionQuestions, portmake.OptionQuestions, []string{"${_REALLY_ALL_POSSIBLE_OPTIONS}"})...)
+	answer := portAnswer{err: err, blamed: c.blame(origin, objectionsOf(log.Values, err))}
+	if err != nil {
+		return answer
+	}
+	answer.options = portmake.OptionsIn(log.Values[len(portmake.ObjectionQuestions):])
+	answer.possible = append(strings.Fields(log.Values[len(log.Values)-1]), answer.options.All...)
+	answer.config = portmake.Between(log.Assignments, portmake.ConfigStart, portmake.ConfigEnd)
+	// Only what the port itself does is of interest, and the rest is most of the log.
+	isOwn := map[string]bool{}
+	for _, a := range portmake.Between(log.Assignments, portmake.MakeConfEnd, "") {
+		if _, known := isOwn[a.File]; !known {
+			isOwn[a.File] = c.isPortsOwn(a.File)
+		}
+		if isOwn[a.File] {
+			answer.later = append(answer.later, a)
+		}
+	}
+	return answer
 }
 
 func (c *checker) isPortsOwn(file string) bool {
@@ -79,55 +115,29 @@ func (c *checker) isPortsOwn(file string) bool {
 	return inTree && !strings.HasPrefix(rest, "Mk/") && filepath.Base(rest) != "Makefile.local"
 }
 
-func (c *checker) checkWithPorts(s statement, subjects []string, answers map[string]portAnswer) {
-	var options []string
-	for _, origin := range subjects {
-		options = append(options, answers[origin].options...)
+// witnesses returns, for a line that reaches many ports, a few whose Makefiles suggest that they would object.
+func (c *checker) witnesses(s statement) (origins []string) {
+	const enough = 3
+	if c.subjects(s) != nil || hasExpression(s.within) {
+		return nil
 	}
-	if ports.IsOptionList(s.Name) {
+	those := func(fits func(portText) bool) []string {
+		return slices.DeleteFunc(slices.Clone(c.portsIn(s.within)), func(origin string) bool { return !fits(c.textOf(origin)) })
+	}
+	switch option, _ := c.optionKnob(s); {
+	case ports.IsOptionList(s.Name):
 		for _, word := range plainWords(s.Value) {
-			// DOCS for a whole family of ports is a policy, whoever has it today.
-			isPolicy := ports.OptionsOwner(s.Name) == "" && c.words().usualOptions[word] && c.admits(s.within, c.portsRoot()+"/"+subjects[0]+"-new")
-			if !slices.Contains(options, word) && !isPolicy {
-				c.warnOfOption(s, subjects, word, optionFix(word, options))
-			}
+			bound := those(func(p portText) bool { return slices.Contains(p.boundOptions, word) })
+			origins = append(origins, bound[:min(len(bound), enough)]...)
 		}
-		return
-	}
-	if option, list := c.optionKnob(s); slices.Contains(options, option) && !c.anyNames(subjects, s.Name) {
-		c.warnOfKnob(s, option, list)
-		return
-	}
-	for _, origin := range subjects {
-		if a, found := answers[origin].discards(s); found {
-			c.warn(s.Pos, "port-overrides", fmt.Sprintf("%s is lost in %s, whose Makefile sets it anew at %s:%d", s.Name, origin, a.File, a.FirstLine()),
-				"put the line into "+filepath.Join(c.Tree, origin, "Makefile.local")+", which is read after the Makefile")
-			return
+	case option != "" && c.words().usualOptions[option]:
+		origins = those(func(p portText) bool { return slices.Contains(p.plainOptions, option) })
+		origins = origins[:min(len(origins), enough)]
+	case c.reachesEveryPort(s.within) && c.words().framework.Used[s.Name] && !slices.Contains(setBySystem, s.Name):
+		// A variable that a fifth of all ports set is theirs, and not the user's.
+		if setting := those(func(p portText) bool { return strings.Contains("\n"+p.text, "\n"+s.Name+"=") }); 5*len(setting) >= len(c.portsIn(s.within)) {
+			origins = setting[:min(len(setting), enough)]
 		}
 	}
-}
-
-func optionFix(word string, options []string) string {
-	if nearest, distance := spelling.Nearest(word, slices.Values(options)); nearest != "" && distance <= max(1, len(word)/4) {
-		return "write " + nearest
-	}
-	return "remove it; make showconfig in the port lists its options"
-}
-
-// discards returns the port's line that replaces what the statement has set there.
-func (p portAnswer) discards(s statement) (realmake.Assignment, bool) {
-	words := strings.Fields(s.Value)
-	holdsIt := func(a realmake.Assignment) bool {
-		return a.Name == s.Name && a.Value != nil && !slices.ContainsFunc(words, func(word string) bool { return !slices.Contains(strings.Fields(*a.Value), word) })
-	}
-	if len(words) == 0 || !slices.ContainsFunc(p.config, func(a realmake.Assignment) bool { return holdsIt(a) || a.Name == s.Name && s.Operator == ":=" }) {
-		return realmake.Assignment{}, false
-	}
-	for _, a := range p.later {
-		_, written, _ := strings.Cut(a.Text, "=")
-		if a.Name == s.Name && !a.Appends() && !holdsIt(a) && !slices.Contains(maketext.References(written), s.Name) {
-			return a, true
-		}
-	}
-	return realmake.Assignment{}, false
+	return origins
 }

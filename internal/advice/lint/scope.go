@@ -61,7 +61,7 @@ func (c *checker) portsIn(within []*translate.Branch) []string {
 // namedPorts returns the ports of a block that picks a few, and nil for any other.
 func (c *checker) namedPorts(within []*translate.Branch) []string {
 	origins := c.portsIn(within)
-	if len(origins) > fewPorts || hasExpression(within) || c.admits(within, c.portsRoot()+"/category/port") {
+	if len(origins) > fewPorts || hasExpression(within) || c.reachesEveryPort(within) {
 		return nil
 	}
 	return slices.DeleteFunc(slices.Clone(origins), func(origin string) bool { return !ports.IsPort(c.Tree, origin) })
@@ -73,7 +73,11 @@ func hasExpression(within []*translate.Branch) bool {
 
 func (c *checker) reachesPorts(within []*translate.Branch) bool {
 	namesPorts := func(b *translate.Branch) bool { return slices.ContainsFunc(slices.Concat(b.Location...), c.namesPorts) }
-	return c.admits(within, c.portsRoot()+"/category/port") || slices.ContainsFunc(within, namesPorts) || len(c.portsIn(within)) > 0
+	return c.reachesEveryPort(within) || slices.ContainsFunc(within, namesPorts) || len(c.portsIn(within)) > 0
+}
+
+func (c *checker) reachesEveryPort(within []*translate.Branch) bool {
+	return c.admits(within, c.portsRoot()+"/category/port")
 }
 
 func (c *checker) reachesOnlyPorts(within []*translate.Branch) bool {

@@ -64,7 +64,9 @@ func (c *checker) namesPorts(pattern translate.Pattern) bool {
 // treesFor returns the trees in which a pattern is meant to match, and what it
 // says after the tree. A pattern that could be meant for anything has none.
 func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pattern, within []*translate.Branch) ([]*tree, string) {
-	if t := c.treeNamedBy(pattern); t != nil {
+	if rest, found := c.belowWildTree(pattern); found {
+		return []*tree{c.treeAt(c.Tree)}, rest
+	} else if t := c.treeNamedBy(pattern); t != nil {
 		return []*tree{t}, strings.TrimPrefix(pattern.Resolved(nil), t.root+"/")
 	} else if pattern.IsAbsolute() {
 		return nil, ""
@@ -92,16 +94,27 @@ func (c *checker) treesFor(pattern translate.Pattern, alternative []translate.Pa
 	return []*tree{t}, rest
 }
 
+// belowWildTree returns what a pattern such as /usr/*ports/www/firefox says after the tree, if it matches ours.
+func (c *checker) belowWildTree(pattern translate.Pattern) (rest string, found bool) {
+	for end := range len(pattern.Text) {
+		top, rest := pattern.Text[:end], pattern.Text[end:]
+		if name := path.Base(top); rest[0] == '/' && strings.Count(rest, "/") > 1 && strings.Contains(name, "ports") && strings.ContainsAny(name, "*?[") {
+			return rest[1:], c.Tree != "" && globOf(translate.Pattern{Text: top}, nil).Match(c.Tree)
+		}
+	}
+	return "", false
+}
+
 // isMeantBy reports whether the end of a pattern names a part of the tree, but for a slip.
 func (t *tree) isMeantBy(rest string, namesPorts bool) bool {
 	const shortest = 8 // A shorter name on its own is too often one slip from some port's.
 	category, _, twoNames := strings.Cut(rest, "/")
 	if !twoNames {
-		nearest := path.Base(t.nearest(rest))
+		nearest := path.Base(t.near(rest))
 		return len(rest) >= shortest && maketext.IsPlain(rest) && spelling.Distance(rest, nearest) == 1 && withoutDigits(rest) != withoutDigits(nearest)
 	}
 	_, slips := spelling.Nearest(category, maps.Keys(t.categories))
-	return t.categories[category] || namesPorts && slips == 1 || t.moves[rest].Date != "" || spelling.Distance(rest, t.nearest(rest)) <= 1
+	return t.categories[category] || namesPorts && slips == 1 || t.moves[rest].Date != "" || spelling.Distance(rest, t.near(rest)) <= 1
 }
 
 // leadsElsewhere reports whether an outer pattern may be about other directories than the default tree's.
@@ -163,8 +176,10 @@ func (c *checker) checkMatchesAPort(pattern translate.Pattern, location translat
 		c.warn(pattern.Pos, "no-match", fmt.Sprintf("%s: the port was removed on %s (%s)", message, move.Date, move.Why), "remove the block")
 	case moved:
 		c.warn(pattern.Pos, "no-match", fmt.Sprintf("%s: the port moved to %s on %s", message, move.To, move.Date), "write "+strings.Replace(pattern.Text, rest, move.To, 1))
+	case t.near(rest) != "":
+		c.warn(pattern.Pos, "no-match", message, "the nearest name is "+t.near(rest))
 	default:
-		c.warn(pattern.Pos, "no-match", message, "the nearest name is "+t.nearest(rest))
+		c.warn(pattern.Pos, "no-match", message, "mend the name, or remove the block")
 	}
 }
 
@@ -191,25 +206,13 @@ func (c *checker) admitsAny(location translate.Location, dirs []string) bool {
 	})
 }
 
-func (t *tree) nearest(written string) string {
+// near returns the category or the port that a pattern's end was likely meant for, or "".
+func (t *tree) near(written string) string {
 	name := strings.Trim(strings.NewReplacer("*", "", "?", "").Replace(written), "/")
-	best, least := "", 0
-	for _, origin := range t.origins {
-		candidates := []string{origin}
-		if !strings.Contains(name, "/") {
-			candidates = []string{path.Dir(origin), path.Base(origin)}
-		} else if withoutDigits(path.Base(origin)) == withoutDigits(path.Base(name)) && strings.HasPrefix(path.Base(origin), "py-") {
-			return origin // The name of its package was written.
-		} else if path.Base(origin) == path.Base(name) {
-			return origin // Only the category is wrong.
-		}
-		for i, candidate := range candidates {
-			if distance := spelling.Distance(name, candidate); best == "" || distance < least {
-				if best, least = origin, distance; i == 0 {
-					best = candidate
-				}
-			}
-		}
+	if category := spelling.Near(name, maps.Keys(t.categories)); category != "" {
+		return category
 	}
-	return best
+	return strings.Join(firstFew(ports.Meant(name, t.origins)), " or ")
 }
+
+func firstFew(names []string) []string { return names[:min(len(names), 3)] }

@@ -50,7 +50,7 @@ func TestAdoptAndUndo(t *testing.T) {
 			}
 			kit.Write(t, s.root+"/local.mk", "ORDER+=local\n")
 			kit.Write(t, s.makeConf, c.conf)
-			kit.Contains(t, kit.Output(t, s.setup("-adopt", "-n")), "would edit "+s.source, "+ #adopted EXTRA_PATCHES")
+			kit.Contains(t, kit.Output(t, s.setup("-adopt", "-n")), "would edit "+s.source, "comment out: line 2-3, 7-12")
 			kit.Equal(t, "after -n", kit.Read(s.makeConf)+kit.Read(s.source), c.conf+c.source)
 			kit.Output(t, s.setup())
 			before := s.makeConfValues()
@@ -96,7 +96,7 @@ func TestAdoptKeepsWhatAnIncludedFileMayUse(t *testing.T) {
 	kit.Write(t, s.root+"/local.mk", ".include \"deeper.mk\"\n")
 	kit.Write(t, s.root+"/deeper.mk", ".if make(buildworld)\nA+=2\n.endif\n")
 	kit.Write(t, s.makeConf, "B=1\n.sinclude \"${.CURDIR}/own.mk\"\nA=1\nC=1\n.include \"local.mk\"\n")
-	kit.Contains(t, kit.Output(t, s.setup("-adopt")), "line 2 includes may use B", "line 5 includes may use A", "+ #adopted C=1")
+	kit.Contains(t, kit.Output(t, s.setup("-adopt")), "line 2 includes may use B", "line 5 includes may use A", "+ C=\t1", "comment out: line 4")
 }
 
 func TestUndoTakesBackOnlyItsOwnLines(t *testing.T) {
@@ -139,5 +139,17 @@ func TestAdoptRefuses(t *testing.T) {
 			kit.Contains(t, s.fails("setup", "-adopt", "-mk", s.root+"/buildflags.mk"), says)
 			kit.Equal(t, "the files", kit.Read(s.makeConf)+kit.Read(s.source), before)
 		})
+	}
+}
+
+func TestThePreviewShowsEachMovedLineOnce(t *testing.T) {
+	s := newSite(t)
+	s.edit("*/x11/* {\n\tB=1\n}\n")
+	kit.Write(t, s.makeConf, ".if ${.CURDIR:M*/www/a}\nA=moved\n.endif\n")
+	for _, c := range []struct{ flag, sign string }{{"-adopt", "+"}, {"-undo", "-"}} {
+		preview := kit.Output(t, s.setup(c.flag, "-n"))
+		kit.Contains(t, preview, "\n  "+c.sign+" */www/a {\n  "+c.sign+" \tA=\tmoved\n  "+c.sign+" }\n")
+		kit.Equal(t, "times that it is shown in\n"+preview, strings.Count(preview, "A="), 1)
+		kit.Output(t, s.setup(c.flag))
 	}
 }

@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 
@@ -26,21 +27,26 @@ func (h *host) findings(conf string, args ...string) []lint.Finding {
 func TestCheckFindsEachMistakeAndNothingElse(t *testing.T) {
 	var cases struct {
 		Mistakes []struct {
-			Line       int
-			Says, Conf string
-			Make       bool
+			Line                      int
+			Says, Never, Conf, Dialog string
+			Make                      bool
 		}
 		Correct []string
 	}
 	_, err := toml.DecodeFile("testdata/mistakes.toml", &cases)
 	kit.Check(t, err)
 	eachHost(t, func(h *host) {
+		h.put("/usr/ports/lang/python311/Makefile.version", "PYTHON_DISTVERSION=3.11.7\n")
+		h.withPresets("")
 		for _, flag := range []string{"-make=false", "-make"} {
 			for _, c := range cases.Mistakes {
+				dialog := h.put("/var/db/ports/security_openssl/options", c.Dialog)
 				found := h.findings(c.Conf, flag)
+				kit.Check(h, os.Remove(dialog))
 				if c.Make && flag != "-make" {
 					kit.Equal(h.T, "findings without make in "+c.Conf, len(found), 0)
-				} else if len(found) != 1 || found[0].Line != c.Line || !strings.Contains(found[0].Message+found[0].Fix, c.Says) {
+				} else if len(found) != 1 || found[0].Line != c.Line || !strings.Contains(found[0].Message+found[0].Fix, c.Says) ||
+					c.Never != "" && strings.Contains(found[0].Message+found[0].Fix, c.Never) {
 					h.Errorf("%s: %q: want one finding on line %d with %q, got %+v", flag, c.Conf, c.Line, c.Says, found)
 				}
 			}

@@ -62,3 +62,17 @@ func TestSettingsForPkgsrcAloneCount(t *testing.T) {
 	kit.Contains(t, kit.Output(t, s.command("explain", "-tree", tree, "www/a")), "A = conf config\n", "the port ends up with: conf config framework")
 	kit.Equal(t, "affected", kit.Output(t, s.command("affected", "-tree", tree, "-from", kit.Write(t, s.root+"/old.conf", ""))), "www/a\n")
 }
+
+func TestExplainTakesWhatUsersType(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.withPresets("")
+		h.edit("security_openssl_SET= ZLIB\nsecurity_openssl_UNSET= TLS1_2\n")
+		kit.Equal(h.T, "an option", kit.Output(h, h.command("explain", "openssl", "ZLIB")),
+			"In "+h.tree+"/security/openssl:\n\nOptions:\n  ZLIB is on (default off), by the config\n    "+h.source+":1: security_openssl_SET= ZLIB\n")
+		kit.Contains(h, kit.Output(h, h.command("explain", "security/openssl", "TLS1_2", "ASM", "NONE")),
+			"NONE is undefined", "ASM is on (default on), by the port", "TLS1_2 is on (default on), implied by TLS1_1\n", "it beats "+h.source+":2")
+		kit.Contains(h, h.fails("explain", "secruity/opensl"), "write security/openssl")
+		kit.Contains(h, h.fails("explain", "security/openssl30"), "moved to security/openssl")
+		kit.Equal(h.T, "a far name", h.fails("explain", "www/firefox"), "buildflagsd: www/firefox: no such directory, here or in "+h.tree+"\n")
+	})
+}

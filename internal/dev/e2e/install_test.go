@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
@@ -10,14 +11,16 @@ import (
 	kit "buildflagsd/internal/dev/testkit"
 )
 
-func (s *site) makeInCheckout(program string, args ...string) {
+func (s *site) makeInCheckout(program string, args ...string) (stderr string) {
 	s.Helper()
 	kit.Tool(s, "GO", "go")
 	cmd := exec.Command(program, append(args, "-r", "BUILDDIR="+s.root+"/build")...)
 	cmd.Dir, cmd.Env = checkout, append(os.Environ(), "__MAKE_CONF="+s.makeConf, "MAKECONF="+s.makeConf)
-	if result := kit.Run(cmd); result.Code != 0 {
+	result := kit.Run(cmd)
+	if result.Code != 0 {
 		s.Fatalf("%q: %+v", cmd.Args, result)
 	}
+	return result.Stderr
 }
 
 func TestInstallAndUninstall(t *testing.T) {
@@ -81,6 +84,27 @@ func TestStagingReadsNoSettingsAndUninstallingLeavesMakeWorking(t *testing.T) {
 	s.program = s.root + "/opt/sbin/buildflagsd"
 	kit.Output(t, s.command("setup", "-adopt", "-mk", s.root+"/opt/share/buildflagsd/buildflags.mk"))
 	kit.Check(t, os.Remove(theirs))
-	s.makeInCheckout(s.bmake, prefix, "uninstall")
+	kit.Write(t, settings, fmt.Sprintf("cache = %q", s.cache))
+	pid := s.startDaemon().Process.Pid
+	kit.Contains(t, s.makeInCheckout(s.bmake, prefix, "uninstall"), fmt.Sprint("The daemon still runs. Stop it with: kill ", pid))
 	kit.Equal(t, "A", kit.Values(t, s.bmake, s.makeConf, s.dir, "A")["A"], "mine")
+}
+
+func TestVimColoursAConfig(t *testing.T) {
+	s := newSite(t)
+	s.edit("*/www/a & !*/work/* { # note\n\tA+= x ${B} K\n\tC=1 WITH_DEBUG\n}\n.if 1\n")
+	var places []string
+	want := ""
+	for _, c := range []struct {
+		line, column int
+		group        string
+	}{
+		{1, 1, "Location"}, {1, 9, "Operator"}, {1, 12, "Location"}, {1, 25, "Comment"}, {2, 2, "Name"}, {2, 9, "Expression"},
+		{2, 13, "Line"}, {3, 4, "Word"}, {3, 8, "Knob"}, {4, 1, "Operator"}, {5, 2, "Directive"},
+	} {
+		places, want = append(places, fmt.Sprintf("synIDattr(synID(%d, %d, 0), 'name')", c.line, c.column)), want+"buildflags"+c.group+"\n"
+	}
+	kit.Run(s.exec(kit.Tool(t, "VIM_PROGRAM", "vim"), "-es", "-u", "NONE", "-i", "NONE", "--cmd", "set nocompatible runtimepath^="+checkout+"/packaging/vim | syntax on",
+		"-c", "call writefile(["+strings.Join(places, ", ")+"], '"+s.root+"/groups')", "-c", "quit", s.source))
+	kit.Equal(t, "groups", kit.Read(s.root+"/groups"), want)
 }

@@ -343,7 +343,7 @@ func TestWithTheDaemonAPortStartsNoProbe(t *testing.T) {
 		kit.Check(h, daemon.Process.Signal(syscall.SIGHUP))
 		kit.Eventually(h, "the end of the presets", func() bool { return h.taken() == "" })
 		kit.Contains(h, kit.Output(h, h.command("status")), "presets: not in force: they are off")
-		kit.Contains(h, kit.Run(h.command("setup", "-mk", h.root+"/buildflags.mk")).Stderr, `"presets = true"`)
+		kit.Contains(h, kit.Run(h.command("setup", "-mk", h.root+"/buildflags.mk")).Stderr, "setup -presets")
 	})
 }
 

@@ -93,4 +93,10 @@ func (p Port) Defaults(optionsName string) (Options, error) {
 }
 
 // WithoutDialogs returns the port as it is without what make config has saved.
-func (p Port) WithoutDialogs() Port { return p.With("PORT_DBDIR", "/dev/null/none") }
+func (p Port) WithoutDialogs() Port {
+	p.text += NoDialogs
+	return p
+}
+
+// NoDialogs is the make text for that.
+const NoDialogs = "PORT_DBDIR=/dev/null/none\n"

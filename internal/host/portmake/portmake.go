@@ -52,7 +52,7 @@ func (t Tree) Make() (realmake.Make, error) {
 // Check returns why the tree's ports cannot be asked, or nil.
 func (t Tree) Check() error {
 	if !ports.HasFramework(t.Dir) {
-		return fmt.Errorf("there is no %s; name a FreeBSD or DragonFly tree with -tree", ports.Framework(t.Dir))
+		return fmt.Errorf("there is no %s; name a FreeBSD or DragonFly tree with -tree or ports_tree", ports.Framework(t.Dir))
 	}
 	_, err := t.Make()
 	return err
@@ -68,7 +68,7 @@ func (t Tree) Expecting(makes int, config []translate.Node) Tree {
 }
 
 func (t Tree) hasPublishedPresets() bool {
-	if _, published := presets.Notes(t.Cache); !published {
+	if !presets.PublishedBeside(t.Cache).Exists {
 		return false
 	}
 	asker, err := t.Under(nil, "")
@@ -126,6 +126,17 @@ type Port struct {
 func (a *Asker) Port(origin string) Port {
 	_, flavor, _ := strings.Cut(origin, "@")
 	return Port{Dir: ports.Dir(a.tree, origin), make: a.InPort(flavor)}
+}
+
+// BlankPort returns a port that has only a name, in a directory that no setting picks out. It takes no With.
+func (a *Asker) BlankPort() Port {
+	return Port{Dir: a.EmptyDir(), make: a.AsIf(ports.Dir(a.tree, "category/port"), ""), text: "PORTSDIR?=" + maketext.Literal(a.tree) + "\n" + presets.EmptyPort("")}
+}
+
+// Without returns the port with a variable undefined at the end of make.conf.
+func (p Port) Without(name string) Port {
+	p.text += ".undef " + maketext.Literal(name) + "\n"
+	return p
 }
 
 // With returns the port with a variable set to plain text at the end of make.conf.

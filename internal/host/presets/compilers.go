@@ -90,13 +90,3 @@ func isScript(path string) bool {
 	start, _ := io.ReadAll(io.LimitReader(file, 4))
 	return string(start) != "\x7fELF"
 }
-
-// isFirstInPath returns the condition that make's commands would find this very file.
-func (c *installedCompiler) isFirstInPath() string {
-	if filepath.IsAbs(c.Word) {
-		return "1"
-	}
-	// The config may have set PATH for make alone. An empty entry is the port's directory.
-	return fmt.Sprintf(`"${PATH}" == "${.BFD.path}" && ${PATH:[\#]} == 1 && !exists(${.CURDIR}/%[1]s) && `+
-		`"${PATH:S/:/ /g:@.dir@${exists(${.dir}/%[1]s):?${.dir}/%[1]s:}@:M*:[1]}" == "%[2]s"`, c.Word, maketext.Literal(c.path))
-}

@@ -48,8 +48,8 @@ var compilerKinds = map[string]kind{
 	"CXX": {names: lazy.Regexp(`^_CXXINTERNAL_\w+$`), unless: compilerEnvironment},
 }
 
-// With any of these there is no preset at all. HAVE_PORTS_ENV says that the caller has preset everything.
-var foreignBuild = []string{
+// ForeignBuild has the variables with any of which there is no preset at all. HAVE_PORTS_ENV says that the caller has preset everything.
+var ForeignBuild = []string{
 	"CROSS_SYSROOT", "CROSS_TOOLCHAIN", "DESTDIR", "HAVE_PORTS_ENV", "OVERLAYS", "USESDIR",
 	"UNAME_K", "UNAME_U", "UNAME_b", "UNAME_i", "UNAME_m", "UNAME_n", "UNAME_o", "UNAME_p", "UNAME_r", "UNAME_s", "UNAME_v",
 }

@@ -17,8 +17,8 @@ func (s *Set) readMakeConf() {
 		word, _ := line.Directive()
 		return line.Kind != makeconf.Comment && word != "endif"
 	})
-	// There the presets have set PORTSDIR by then.
-	if !systemHasPointer() && slices.ContainsFunc(after, func(line makeconf.Line) bool { return line.Variable+line.Operator == "PORTSDIR?=" }) {
+	// Such a system is led to the presets by PORTSDIR itself.
+	if !systemHasPointer() && slices.ContainsFunc(after, func(line makeconf.Line) bool { return line.Variable == "PORTSDIR" }) {
 		s.leaveOut("all", fmt.Errorf("%s sets PORTSDIR after it includes buildflags.mk; move that line up", s.makeConf))
 		s.groups = nil
 	}

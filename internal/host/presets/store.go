@@ -14,33 +14,10 @@ import (
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/base/filelock"
-	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/freshness"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
-
-// Suffix names the presets after the cache, where buildflags.mk looks for them.
-const Suffix = "-presets"
-
-const (
-	header        = "# buildflagsd format 1: answers to the ports framework's probes.\n"
-	notePrefix    = "# left out: "
-	watchedSuffix = ".watched"
-)
-
-// The lease is the cache's. It counts only while its daemon watches these files too.
-const freshTemplate = `.if defined(.BFD.now) && !defined(.BFD.by) && exists(%s)
-.BFD.same=yes
-.elif ${.BFD.check} == "mtime"
-.if %s
-.BFD.same=yes
-.endif
-.else
-.BFD.same!=%s
-.endif
-`
 
 // Config says where the presets of a tree are kept.
 type Config struct {
@@ -78,14 +55,17 @@ func (s *Store) Close() {
 	if s.marker != "" {
 		os.Remove(s.marker + watchedSuffix)
 	}
+	if PublishedBeside(s.Cache).Pending != "" {
+		Withdraw(s.Cache)
+	}
 	s.lock.Release()
 }
 
 // Once refreshes the presets, or withdraws them if there is no tree, unless a
 // daemon keeps them. It returns the notes that are new.
 func Once(ctx context.Context, config Config) ([]string, error) {
-	known, published := Notes(config.Cache)
-	if config.Tree == "" && !published {
+	known := PublishedBeside(config.Cache)
+	if config.Tree == "" && !known.Exists {
 		return nil, nil
 	}
 	store, err := Open(ctx, config, 0)
@@ -100,33 +80,13 @@ func Once(ctx context.Context, config Config) ([]string, error) {
 		return nil, nil
 	}
 	publication, err := store.Refresh(ctx, false)
-	return slices.DeleteFunc(publication.Notes, func(note string) bool { return slices.Contains(known, note) }), err
+	return slices.DeleteFunc(publication.Notes, func(note string) bool { return slices.Contains(known.Notes, note) }), err
 }
 
-// Withdraw removes a cache's presets, so that the framework probes as it always did.
-func Withdraw(cachePath string) {
-	os.Remove(answersFile(cachePath + Suffix))
-	os.Remove(cachePath + Suffix)
-}
-
-// Lend has a make that reads another cache take this one's presets, after the usual tests.
-func Lend(cachePath, otherCache string) error {
-	text := `.sinclude "` + maketext.IncludePath(cachePath+Suffix) + "\"\n"
-	if _, running := filelock.Holder(cachePath + ".daemon"); running {
-		text = ".BFD.now=0\n" + text // As the daemon's lease would, which that make does not read.
-	}
-	return os.WriteFile(otherCache+Suffix, []byte(text), 0o600)
-}
-
-// Notes returns why the published presets lack some answers, and whether there are any presets.
-func Notes(cachePath string) (notes []string, published bool) {
-	text, err := os.ReadFile(cachePath + Suffix)
-	for line := range strings.Lines(string(text)) {
-		if note, isNote := strings.CutPrefix(line, notePrefix); isNote {
-			notes = append(notes, strings.TrimSuffix(note, " #\n"))
-		}
-	}
-	return notes, err == nil
+// Suspend withdraws the presets, and leaves word of why new ones are on their way.
+func (s *Store) Suspend(reason string) {
+	Withdraw(s.Cache)
+	atomicfile.Write(s.Cache+Suffix, []byte(header+pendingPrefix+strings.ReplaceAll(reason, "\n", " ")+commentEnd)) // Only status would miss it.
 }
 
 // Compilers returns those that the config or make.conf names.
@@ -157,8 +117,16 @@ func (s *Store) Refresh(ctx context.Context, watched bool) (Publication, error) 
 			return s.publish(set, inputs, watched)
 		}
 	}
+	return s.fail(errors.New("the files behind the presets keep changing"))
+}
+
+// fail leaves the reason for status, if it can.
+func (s *Store) fail(err error) (Publication, error) {
 	Withdraw(s.Cache)
-	return Publication{}, errors.New("no presets, since the files behind them keep changing")
+	var none Set
+	none.leaveOut("all", err)
+	none.write(s.Cache+Suffix, "")
+	return Publication{Retry: true}, err
 }
 
 func (s *Set) terms(beside string, inputs []Input) *freshness.Terms {
@@ -188,11 +156,10 @@ func (s *Store) publish(set *Set, inputs []Input, watched bool) (Publication, er
 	for _, g := range set.groups {
 		publication.Taken = append(publication.Taken, g.label)
 	}
-	if err := errors.Join(terms.WriteStamps(), set.write(entry, set.checkedText(terms, marker))); err != nil {
-		Withdraw(s.Cache)
-		return Publication{}, err
+	if err := errors.Join(terms.WriteStamps(), set.write(entry, set.freshText(terms, marker))); err != nil {
+		return s.fail(err)
 	}
-	s.marker, publication.Inputs = marker, append(inputs, inputsAt(true, marker, entry, answersFile(entry), ports.Framework(hookTree(entry)))...)
+	s.marker, publication.Inputs = marker, append(inputs, inputsAt(true, marker, entry, answersFile(entry), hookFile(entry))...)
 	terms.RemoveOtherStamps()
 	atomicfile.RemoveBeside(marker, func(name string) bool {
 		return strings.HasPrefix(name, prefix) && !strings.HasPrefix(name, filepath.Base(marker))
@@ -206,12 +173,4 @@ func leaveMarkers(marker string, watched bool) error {
 		err = os.WriteFile(marker+watchedSuffix, nil, 0o644)
 	}
 	return err
-}
-
-// checkedText has the answers for any later make, which must find the host as it was.
-func (s *Set) checkedText(terms *freshness.Terms, marker string) string {
-	terms.Require("exists(" + maketext.Literal(marker) + ")")
-	conf := maketext.Literal(s.makeConf)
-	check := fmt.Sprintf(freshTemplate, maketext.Literal(marker+watchedSuffix), terms.ByMtime(), terms.ByShell())
-	return when(check+when(s.answersText(), "!empty(.BFD.same)"), `"${__MAKE_CONF:U`+conf+`}" == "`+conf+`"`, terms.Always())
 }

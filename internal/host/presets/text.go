@@ -1,70 +1,106 @@
 package presets
 
 import (
+	"cmp"
+	_ "embed"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/freshness"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/realmake"
+	"buildflagsd/internal/host/source"
+)
+
+// Make reads the templates in this order.
+var (
+	//go:embed entry.mk.in
+	entryTemplate string
+	//go:embed point.mk.in
+	pointTemplate string
+	//go:embed hook.mk.in
+	hookTemplate string
+	//go:embed answers.mk.in
+	answersTemplate string
+	//go:embed fresh.mk.in
+	freshTemplate string
+	//go:embed host.mk.in
+	hostTemplate string
+	//go:embed compiler.mk.in
+	compilerTemplate string
 )
 
 // TakenVariable lists the groups of answers that a make has taken.
 const TakenVariable = ".BFD.presets"
 
-const notSwitchedOff = `"${BUILDFLAGS_PRESETS:tl}" != "no"`
+// alwaysFresh stands in for freshText where the host has no time to change.
+const alwaysFresh = ".BFD.same=yes\n"
 
-// answersText has the host's answers, and lets those of the compilers follow.
-func (s *Set) answersText() string {
-	return when(s.groupsText(false)+".BFD.sound=yes\n", noneDefined(foreignBuild), notSwitchedOff)
+var usualPointer = lazy.Regexp(`(?m)^BSDPORTMK\?=\s*\$\{PORTSDIR\}/Mk/bsd\.port\.mk$`)
+
+// systemHasPointer reports whether the system's bsd.port.mk finds the framework by BSDPORTMK, as on FreeBSD and DragonFly.
+func systemHasPointer() bool {
+	_, text := realmake.SystemFile("bsd.port.mk")
+	return usualPointer().MatchString(text)
 }
 
-// compilersText is for the moment when the framework reads USES. Makefile.local comes later still, and may export another PATH.
-func (s *Set) compilersText() string {
-	return when(s.groupsText(true), "defined(.BFD.sound) && !defined(INOPTIONSMK)", "!exists(${MASTERDIR:U${.CURDIR}}/Makefile.local)")
+// pointingTexts returns the entry and the hook.
+func (s *Set) pointingTexts(entry string) (entryText, hookText string) {
+	system, text := realmake.SystemFile("bsd.port.mk")
+	usual := ports.Usual()
+	if strings.Contains(text, ".CURDIR") { // It finds the tree that it is in.
+		usual = s.tree
+	}
+	pairs := []string{
+		"@TREE@", s.physicalTree(), "@USUAL_TREE@", maketext.Literal(usual), "@SYSTEM_FILE@", maketext.Literal(system),
+		"@HOOK@", maketext.Literal(hookFile(entry)), "@HOOK_TREE@", maketext.Literal(hookTree(entry)), "@ANSWERS@", maketext.IncludePath(answersFile(entry)),
+		"@HAS_BSDPORTMK@", truth(systemHasPointer()), "@LOADER_IS_LAST@", truth(s.loaderIsLast),
+	}
+	pairs = append(pairs, "@POINT@\n", maketext.Fill(pointTemplate, pairs...))
+	return maketext.Fill(entryTemplate, pairs...), maketext.Fill(hookTemplate, pairs...)
 }
 
-func (s *Set) groupsText(ofCompilers bool) string {
-	var b strings.Builder
+func (s *Set) physicalTree() string { return maketext.Literal(source.Physical(s.tree)) }
+
+func (s *Set) answersText(fresh string) string {
+	var host, compilers string
 	for _, g := range s.groups {
-		if (g.compiler != nil) == ofCompilers {
-			b.WriteString(when(assignments(g.answers)+g.handedOn()+TakenVariable+"+="+g.label+"\n", s.conditions(g)...))
+		if g.compiler == nil {
+			host += s.groupText(hostTemplate, g, "@CONDITION@", cmp.Or(g.condition, truth(true)))
+		} else {
+			compilers += s.groupText(compilerTemplate, g,
+				"@WORD@", g.compiler.Word, "@IS_FULL_PATH@", truth(filepath.IsAbs(g.compiler.Word)), "@FILE@", maketext.Literal(g.compiler.path))
 		}
 	}
-	return b.String()
+	return maketext.Fill(answersTemplate,
+		"@TREE@", s.physicalTree(), "@FRESH@\n", fresh, "@NO_FOREIGN_BUILD@", noneDefined(ForeignBuild), "@HOST_GROUPS@\n", host, "@COMPILER_GROUPS@\n", compilers)
 }
 
-// handedOn has a walk of the dependencies export a compiler's answers to its sub-makes, which take no presets.
-// The framework lists only those that it had to ask for.
-func (g *group) handedOn() string {
-	if g.compiler == nil {
-		return ""
-	}
-	text := "PORTS_ENV_VARS+="
-	for _, a := range g.answers {
-		text += " " + a.name
-	}
-	return when(text+"\n", "defined(_PORTS_ENV_CHECK)")
+func (s *Set) freshText(terms *freshness.Terms, marker string) string {
+	return maketext.Fill(freshTemplate,
+		"@MAKE_CONF@", maketext.Literal(s.makeConf), "@BOOT_MARKER@", maketext.Literal(marker), "@WATCHED_MARKER@", maketext.Literal(marker+watchedSuffix),
+		"@ALWAYS@", cmp.Or(terms.Always(), truth(true)), "@BY_MTIME@", terms.ByMtime(), "@BY_SHELL@", terms.ByShell())
 }
 
-// conditions says that a port's probes would be those that gave the answers.
-func (s *Set) conditions(g *group) []string {
-	conditions := []string{noneDefined(g.unless)}
+func (s *Set) groupText(template string, g *group, pairs ...string) string {
 	variables := maps.Clone(g.variables)
 	if g.byArch {
 		variables["ARCH"] = s.arch
 	}
+	same := noneDefined(g.unless)
 	for _, name := range slices.Sorted(maps.Keys(variables)) {
-		value := maketext.Literal(variables[name])
-		conditions = append(conditions, fmt.Sprintf(`(!defined(%s) || "${%[1]s}" == "%s")`, name, value))
+		same += fmt.Sprintf(` && (!defined(%s) || "${%[1]s}" == "%s")`, name, maketext.Literal(variables[name]))
 	}
-	if g.condition != "" {
-		conditions = append(conditions, g.condition)
+	var names []string
+	for _, a := range g.answers {
+		names = append(names, a.name)
 	}
-	if g.compiler != nil {
-		conditions = append(conditions, g.compiler.isFirstInPath())
-	}
-	return conditions
+	return maketext.Fill(template, append(pairs, "@SAME_PROBES@", same, "@ASSIGNMENTS@\n", assignments(g.answers), "@LABEL@", g.label, "@NAMES@", strings.Join(names, " "))...)
 }
 
 func assignments(answers []answer) string {
@@ -79,14 +115,16 @@ func assignments(answers []answer) string {
 	return b.String()
 }
 
-// when gives each condition its own .if, since older makes evaluate some of what follows a false &&.
-func when(text string, conditions ...string) string {
-	return ".if " + strings.Join(conditions, "\n.if ") + "\n" + text + strings.Repeat(".endif\n", len(conditions))
-}
-
 func noneDefined(names []string) string {
 	if len(names) == 0 {
-		return "1"
+		return truth(true)
 	}
 	return "!defined(" + strings.Join(names, ") && !defined(") + ")"
+}
+
+func truth(holds bool) string {
+	if holds {
+		return "1"
+	}
+	return "0"
 }

@@ -25,6 +25,9 @@ const (
 	nobody = 65534
 )
 
+// Stopped is the error of a make that ran into one of our limits.
+type Stopped struct{ error }
+
 // Confined returns a make for code that is not trusted: it has no privileges, and bounded memory and files.
 func (m Make) Confined(environment ...string) Make {
 	// It builds nothing, so it needs no object directory. It would warn of one that only root can write, such as /usr/obj.
@@ -50,7 +53,7 @@ func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr s
 	case out.full || complaints.full:
 		return "", "", tooMuchOutput(dir)
 	case ctx.Err() != nil:
-		err = fmt.Errorf("make did not end in time in %s; its limit is %v", dir, m.limit)
+		err = Stopped{fmt.Errorf("make did not end in time in %s; its limit is %v", dir, m.limit)}
 	default:
 		why := cmp.Or(strings.Join(Complaints(complaints.text.String()), "; "), err.Error())
 		err = fmt.Errorf("make failed in %s: %.1000s", dir, why)
@@ -59,7 +62,7 @@ func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr s
 }
 
 func tooMuchOutput(dir string) error {
-	return fmt.Errorf("make printed more than %d MiB in %s", maxOutput>>20, dir)
+	return Stopped{fmt.Errorf("make printed more than %d MiB in %s", maxOutput>>20, dir)}
 }
 
 func (m Make) command(ctx context.Context, dir string, args []string) *exec.Cmd {

@@ -10,7 +10,9 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/BurntSushi/toml"
 
@@ -88,6 +90,11 @@ func Load(path string) (Settings, error) {
 	if err != nil {
 		return Default(), err
 	}
+	for i, line := range strings.Split(text, "\n") {
+		if !utf8.ValidString(line) {
+			return Default(), fmt.Errorf("%s:%d: this line is in Latin-1 or another old encoding, and TOML must be UTF-8; convert the file with iconv -f latin1 -t utf-8", path, i+1)
+		}
+	}
 	var f file
 	meta, err := toml.Decode(text, &f)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok && len(meta.Keys()) == 0 {
@@ -130,6 +137,9 @@ func (c *converter) unknown(key toml.Key) {
 	}
 	c.fail(key.String(), "unknown key; "+advice)
 }
+
+// Keys returns those at the top of the TOML file.
+func Keys() []string { return slices.Collect(keysOf(reflect.TypeFor[file]())) }
 
 func keysOf(table reflect.Type) iter.Seq[string] {
 	var keys []string

@@ -65,6 +65,7 @@ func TestErrorsNameTheKey(t *testing.T) {
 		"[output]\nfile = '/a'":                  "write [[output]], with two brackets",
 		"output = '/a'":                          "write [[output]], with two brackets",
 		"[[output]]\nfile='/a'\npoll='1s'":       "output.poll: unknown key; move it above the first [[output]]",
+		"trial = true\n# J\xf6rg's\n":            ":2: this line is in Latin-1",
 		"poll = '-1s'":                           `poll: "-1s" is not a time`,
 		"on_error = 'stop'":                      `on_error: "stop" is not one of ["fail" "keep"]`,
 		"cache = ''":                             `cache: "" is not a path`,

@@ -20,6 +20,8 @@ type Change struct {
 	path     string
 	from, to content
 	isLoader bool
+	// moved says what becomes of make.conf's adopted lines. The source's change shows their text.
+	moved string
 }
 
 // Plan returns the changes that put loader at loaderPath and have makeConfPath
@@ -44,7 +46,7 @@ func Plan(makeConfPath, loaderPath string, loader []byte, adoption Adoption) ([]
 	return needed(
 		Change{path: loaderPath, from: oldLoader, to: content{string(loader), true}, isLoader: true},
 		Change{path: adoption.Source, from: src, to: adoption.addedTo(src)},
-		Change{path: makeConfPath, from: conf, to: edited},
+		Change{path: makeConfPath, from: conf, to: edited, moved: linesNamed("comment out", adoption.Lines)},
 	), nil
 }
 
@@ -56,7 +58,7 @@ func PlanUndo(makeConfPath string) (changes []Change, warnings []string, err err
 	}
 	restored, sources := conf.undone().givenBack()
 	if restored != conf {
-		changes = append(changes, Change{path: makeConfPath, from: conf, to: restored.safeToRead()})
+		changes = append(changes, Change{path: makeConfPath, from: conf, to: restored.safeToRead(), moved: linesNamed("put back in force", conf.adoptedLines())})
 	}
 	for _, path := range sources {
 		src, err := read(path)
@@ -110,28 +112,6 @@ func (c Change) apply() error {
 		return err
 	}
 	return atomicfile.Rewrite(c.path, []byte(c.to.text))
-}
-
-// String names the file, and shows the lines that go and come.
-func (c Change) String() string {
-	switch {
-	case !c.to.exists:
-		return "remove " + c.path
-	case c.isLoader:
-		return "write " + c.path
-	}
-	return "edit " + c.path + linesOnlyIn(c.from.text, c.to.text, "-") + linesOnlyIn(c.to.text, c.from.text, "+")
-}
-
-func linesOnlyIn(text, other, sign string) string {
-	var shown string
-	otherLines := strings.Split(other, "\n")
-	for line := range strings.SplitSeq(text, "\n") {
-		if line != "" && !slices.Contains(otherLines, line) {
-			shown += "\n  " + sign + " " + line
-		}
-	}
-	return shown
 }
 
 // ReadsLoader reports whether a make.conf includes any buildflags.mk.

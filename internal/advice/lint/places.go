@@ -1,0 +1,26 @@
+package lint
+
+import (
+	"slices"
+
+	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/service/settings"
+	"buildflagsd/translate"
+)
+
+// FreeBSD's sys.mk acts on these before it reads make.conf.
+var environmentOnly = lazy.Regexp(`^(WITH|WITHOUT|MK)_(AUTO_OBJ|DIRDEPS_BUILD|DIRDEPS_CACHE|META_MODE|META_ERROR_TARGET|STAGING|SYSROOT|UNIFIED_OBJDIR)$`)
+
+// checkPlace finds a setting that works only in another file.
+func (c *checker) checkPlace(a *translate.Assign, within []*translate.Branch) {
+	switch {
+	case c.Dialect != translate.BSD || c.read[a.Name] || c.warned[a.Pos]:
+	case environmentOnly().MatchString(a.Name):
+		c.warn(a.Pos, "wrong-file", a.Name+" comes too late here, since sys.mk acts on it before it reads make.conf", "move it to /etc/src-env.conf")
+	case a.Name == "MAKEOBJDIRPREFIX" && !ports.IsPkgsrc(c.Tree) && (!c.nested || c.admits(within, worldTree)):
+		c.warn(a.Pos, "wrong-file", a.Name+" comes too late here to move the objects of "+worldTree, "set it in the environment, or in /etc/src-env.conf")
+	case len(within) == 0 && slices.Contains(settings.Keys(), a.Name):
+		c.warn(a.Pos, "wrong-file", a.Name+" is a setting of buildflagsd itself, and means nothing to make", "move it to "+settings.DefaultFile())
+	}
+}

@@ -1,0 +1,89 @@
+package presets
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/filelock"
+	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/ports"
+)
+
+// Suffix names the presets' entry after the cache, where buildflags.mk looks for it.
+const Suffix = "-presets"
+
+const (
+	header        = "# buildflagsd format 1: answers to the ports framework's probes.\n"
+	notePrefix    = "# left out: "
+	pendingPrefix = "# being made: "
+	commentEnd    = " #\n" // A final backslash would continue the comment.
+	watchedSuffix = ".watched"
+)
+
+// The hook stays when presets are withdrawn, since a make may be on its way there.
+func hookTree(entry string) string { return entry + ".d" }
+
+func hookFile(entry string) string { return ports.Framework(hookTree(entry)) }
+
+func answersFile(entry string) string { return filepath.Join(hookTree(entry), "answers.mk") }
+
+// Install writes presets for a run of makes that ends before the host can change.
+func (s *Set) Install(cachePath string) error { return s.write(cachePath+Suffix, alwaysFresh) }
+
+func (s *Set) write(entry, fresh string) error {
+	notes := header
+	for _, note := range s.Notes {
+		notes += notePrefix + note + commentEnd
+	}
+	if len(s.groups) == 0 {
+		return atomicfile.Write(entry, []byte(notes))
+	}
+	entryText, hookText := s.pointingTexts(entry)
+	return errors.Join(
+		atomicfile.MkdirAll(filepath.Dir(hookFile(entry))),
+		atomicfile.Write(hookFile(entry), []byte(header+hookText)),
+		atomicfile.Write(answersFile(entry), []byte(header+s.answersText(fresh))),
+		atomicfile.Write(entry, []byte(notes+entryText)))
+}
+
+// Withdraw removes a cache's presets, so that the framework probes as it always did.
+func Withdraw(cachePath string) {
+	os.Remove(answersFile(cachePath + Suffix))
+	os.Remove(cachePath + Suffix)
+}
+
+// Lend has a make that reads another cache take this one's presets, after the usual tests.
+func Lend(cachePath, otherCache string) error {
+	text := `.sinclude "` + maketext.IncludePath(cachePath+Suffix) + "\"\n"
+	if _, running := filelock.Holder(cachePath + ".daemon"); running {
+		text = ".BFD.now=0\n" + text // As the daemon's lease would, which that make does not read.
+	}
+	return os.WriteFile(otherCache+Suffix, []byte(text), 0o600)
+}
+
+// Published is what the entry beside a cache says.
+type Published struct {
+	Exists bool
+	// Pending, unless it is "", is why a daemon is making new ones.
+	Pending string
+	// Notes say why some answers are missing.
+	Notes []string
+}
+
+// PublishedBeside reads that entry.
+func PublishedBeside(cachePath string) Published {
+	text, err := os.ReadFile(cachePath + Suffix)
+	p := Published{Exists: err == nil}
+	for line := range strings.Lines(string(text)) {
+		line = strings.TrimSuffix(line, commentEnd)
+		if note, found := strings.CutPrefix(line, notePrefix); found {
+			p.Notes = append(p.Notes, note)
+		} else if reason, found := strings.CutPrefix(line, pendingPrefix); found {
+			p.Pending = reason
+		}
+	}
+	return p
+}

@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile buildflags.conf,.buildflags.conf,*buildflags.conf.d/*.conf set filetype=buildflags
