@@ -75,7 +75,7 @@ func newComparer(q Query) (c *comparer, err error) {
 			return nil, err
 		}
 		defer asker.Close()
-		return asker.Globals(asker.EmptyDir(), nil)
+		return asker.AsIf(ports.Dir(q.Tree.Dir, ports.AnyPort(q.Tree.Dir)), "").Globals(asker.EmptyDir(), nil) // In a port, sys.mk sets more.
 	})
 	if err := errors.Join(c.old.open(q.Old, q.New, q.Tree), c.new.open(q.New, q.Old, q.Tree)); err != nil {
 		c.close()

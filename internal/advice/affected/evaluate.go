@@ -26,8 +26,8 @@ func (c *comparer) differencesIn(p place) ([]Difference, error) {
 	names := slices.Concat(differingKeys(system, was.Variables), differingKeys(system, now.Variables))
 	slices.Sort(names)
 	names = slices.DeleteFunc(slices.Compact(names), isOurs)
-	old, beforeErr := valuesOf(names, was.Variables, before, p.dir)
-	present, afterErr := valuesOf(names, now.Variables, after, p.dir)
+	old, beforeErr := valuesOf(names, was.Variables, system, before, p.dir)
+	present, afterErr := valuesOf(names, now.Variables, system, after, p.dir)
 	return append(differencesOf(old, present), changedRules(was, now)...), cmp.Or(beforeErr, afterErr)
 }
 
@@ -59,7 +59,7 @@ func differencesOf(was, now map[string]string) (differences []Difference) {
 
 // valuesOf expands those of the names that are defined. A value that waits for
 // a variable of the port, such as ${PORTNAME}, keeps its text as well.
-func valuesOf(names []string, globals map[string]string, bmake realmake.Make, dir string) (map[string]string, error) {
+func valuesOf(names []string, globals, system map[string]string, bmake realmake.Make, dir string) (map[string]string, error) {
 	values := map[string]string{}
 	var waiting, expressions []string
 	for _, name := range names {
@@ -74,7 +74,12 @@ func valuesOf(names []string, globals map[string]string, bmake realmake.Make, di
 	}
 	expanded, err := bmake.Expand(dir, nil, expressions...)
 	for i, value := range expanded {
-		if text, waits := unresolved(waiting[i], globals, map[string]bool{}); waits {
+		// What sys.mk itself refers to is no variable of the port.
+		passed := map[string]bool{}
+		for _, name := range maketext.References(system[waiting[i]]) {
+			passed[name] = true
+		}
+		if text, waits := unresolved(waiting[i], globals, passed); waits {
 			value += " (from " + text + ")"
 		}
 		values[waiting[i]] = value

@@ -12,7 +12,7 @@ import (
 )
 
 // maxEvidence keeps a reason short; one setting can show in dozens of expressions.
-const maxEvidence = 3
+const maxEvidence = 2
 
 // All other targets count, since a command may run any of them in a sub-make.
 var buildsNothing = lazy.Regexp(`^((pre-|do-|post-|rm|show|check-|sanity-)?config(-recursive|-conditional)?|pre-check-config|_check-config|` +
@@ -113,7 +113,32 @@ func differingExpressions(before, after portmake.Port, expressions, was []string
 		}
 	}
 	slices.SortStableFunc(differences, func(a, b Difference) int { return len(a.Name+*a.Old+*a.New) - len(b.Name+*b.Old+*b.New) })
+	for _, d := range differences {
+		*d.Old, *d.New = shortened(strings.Fields(*d.Old), strings.Fields(*d.New))
+	}
 	return differences, nil
+}
+
+// shortened keeps only a few of the words that both values begin or end with.
+func shortened(was, now []string) (string, string) {
+	const context = 3
+	start, end, shorter := 0, 0, min(len(was), len(now))
+	for start < shorter && was[start] == now[start] {
+		start++
+	}
+	for start+end < shorter && was[len(was)-1-end] == now[len(now)-1-end] {
+		end++
+	}
+	cut := func(words []string) string {
+		if end > context+1 {
+			words = append(words[:len(words)-end+context], "...")
+		}
+		if start > context+1 {
+			words = append([]string{"..."}, words[start-context:]...)
+		}
+		return strings.Join(words, " ")
+	}
+	return cut(was), cut(now)
 }
 
 func isSameText(a, b string) bool { return a == b || fold(a) == fold(b) }

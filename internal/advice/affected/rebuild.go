@@ -96,14 +96,16 @@ func (r rebuilder) judge(c candidate) Change {
 		if v.evidence == nil {
 			continue
 		}
-		change := r.change(c.origin, v.dialogName, v.causes)
+		change := r.change(c.origin, v.dialogName, r.withoutOthers(c.origin, v.causes))
 		if change.Files == nil {
 			change.Files = filesBehind(r.edits, v.evidence)
 		}
-		evidence := slices.DeleteFunc(v.evidence, func(d Difference) bool {
+		isCause := func(d Difference) bool {
 			return slices.ContainsFunc(change.Differences, func(cause Difference) bool { return cause.Name == d.Name })
-		})
-		change.Differences = append(change.Differences, evidence[:min(len(evidence), maxEvidence)]...)
+		}
+		if !slices.ContainsFunc(v.evidence, isCause) { // Or else the reason is plain.
+			change.Differences = append(change.Differences, v.evidence[:min(len(v.evidence), maxEvidence)]...)
+		}
 		if _, flavor, _ := strings.Cut(flavored[i], "@"); i > 0 {
 			change.Differences[0].Note = strings.TrimPrefix(change.Differences[0].Note+"; in the flavor "+flavor, "; ")
 		}
@@ -114,14 +116,18 @@ func (r rebuilder) judge(c candidate) Change {
 
 // doubted lists a port that cannot be asked, unless all that differs is another port's own.
 func (r rebuilder) doubted(c candidate, err error) Change {
-	isOthers := func(d Difference) bool {
-		owner := ports.Owner(r.tree, d.Name)
-		return owner != "" && owner != withoutFlavor(c.origin)
-	}
-	change := r.change(c.origin, c.dialogName(), slices.DeleteFunc(c.differences, isOthers))
-	if len(change.Differences) == 0 && !c.isUnsure && len(slices.DeleteFunc(c.inSources, isOthers)) == 0 {
+	change := r.change(c.origin, c.dialogName(), r.withoutOthers(c.origin, c.differences))
+	if len(change.Differences) == 0 && !c.isUnsure && len(r.withoutOthers(c.origin, c.inSources)) == 0 {
 		return Change{}
 	}
 	change.Doubt = err
 	return change
+}
+
+// withoutOthers leaves out variables such as www_firefox_SET, which only another port reads.
+func (r rebuilder) withoutOthers(origin string, differences []Difference) []Difference {
+	return slices.DeleteFunc(slices.Clone(differences), func(d Difference) bool {
+		owner := ports.Owner(r.tree, d.Name)
+		return owner != "" && owner != withoutFlavor(origin)
+	})
 }
