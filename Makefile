@@ -46,7 +46,7 @@ lint:
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" SHARE_MK="$(SHARE_MK)" \
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" SHARE_MK="$(SHARE_MK)" QUICK="$(QUICK)" \
 		$(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:

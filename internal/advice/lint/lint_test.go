@@ -80,7 +80,6 @@ func TestEachWarning(t *testing.T) {
 		"}":                                  "1 syntax:",
 	} {
 		got := strings.ReplaceAll(check(t, strings.ReplaceAll(text, "@", tree), lint.Options{Tree: tree}), tree, "@")
-		got = strings.Replace(got, `Variable "NONE" is undefined`, "Malformed conditional", 1)
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
 		}
@@ -138,6 +137,7 @@ func TestMakesComplaintsGetSourceLines(t *testing.T) {
 	} {
 		// Newer makes have other words, and name the user's own variable.
 		got := strings.Replace(check(t, text, lint.Options{AskMake: true}), `while evaluating variable "A": `, "", 1)
+		got = strings.Replace(got, `Variable "NONE" is undefined`, "Malformed conditional", 1)
 		if !strings.HasPrefix(got, want) || strings.Contains(got, "\n") || want == "" && got != "" {
 			t.Errorf("%s:\n got %s\nwant %s", text, got, want)
 		}

@@ -42,8 +42,7 @@ func (c *checker) blame(origin string, objections []portmake.Objection) (blamed 
 	}
 	var lines []blame
 	for node, within := range translate.Walk(c.nodes) {
-		switch node.(type) {
-		case *translate.Assign, *translate.Undef, *translate.Directive:
+		if _, isComment := node.(*translate.Comment); !isComment {
 			lines = append(lines, blame{node: node, within: slices.Clone(within)})
 		}
 	}
@@ -96,8 +95,11 @@ var objectsOnPurpose = lazy.Regexp(`^(IGNORE|BROKEN|FORBIDDEN|WARNING|ERROR)(_|$
 
 func (c *checker) warnOfObjection(origin string, b blame) {
 	pos := b.node.Position()
-	if c.warned[pos] || slices.ContainsFunc(c.findings, func(f Finding) bool { return f.File == pos.File && f.Line == pos.Line && f.Code == "make" }) {
+	d, isDirective := b.node.(*translate.Directive)
+	if c.warned[pos] || isDirective && d.IsMessage() {
 		return
+	} else if b.Stops && slices.ContainsFunc(c.findings, func(f Finding) bool { return f.Code == "make" && f.Severity == Error }) {
+		return // Make fails on the config itself, and that has been said.
 	}
 	who := cmp.Or(origin, "every port")
 	code, message, fix := "port-warns", who+" warns of this line: "+b.Text, "remove it, or do as the warning says"

@@ -4,7 +4,7 @@
 //
 // BMAKE names the make. BSDA2 names a directory with bsda2's buildflags.mk and
 // buildflags.awk, and AWK the awk to run that with. PORTS_TREE names a ports
-// tree, and PORTS_CC the compiler to stand in as cc.
+// tree, and PORTS_CC the compiler to stand in as cc. QUICK runs a third of the rounds.
 package main
 
 import (
@@ -129,6 +129,14 @@ func await(condition func() bool) {
 			log.Panic("the daemon did not publish")
 		}
 	}
+}
+
+// fewer is for slow machines, such as an emulator.
+func fewer(rounds int) int {
+	if os.Getenv("QUICK") != "" {
+		return (rounds + 2) / 3
+	}
+	return rounds
 }
 
 func timed(f func()) time.Duration {

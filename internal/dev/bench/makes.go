@@ -60,6 +60,7 @@ func (b *bench) bsda2Makefile(dir, source string) string {
 // race times every contender at each step of each round, in a new order each time. It
 // prints the medians of the rounds, and the ratios to the first two, under their short names.
 func race(all []*contender, rounds, steps int, first, second string, run func(c *contender, step int)) {
+	rounds = fewer(rounds)
 	times := make([][]time.Duration, len(all))
 	for i := range times {
 		times[i] = make([]time.Duration, rounds)

@@ -44,6 +44,7 @@ func (b *bench) questions() {
 		{"affected -rebuild, all, an option", 3, all, rebuild("nls", nls, all...)},
 		{"affected -rebuild, all, KERNCONF", 3, all, rebuild("kernconf", kernconf, all...)},
 	} {
+		job.rounds = fewer(job.rounds)
 		ours, makes, said := make([]time.Duration, job.rounds), make([]time.Duration, job.rounds), ""
 		for round := range job.rounds {
 			for _, origin := range job.origins {

@@ -13,7 +13,9 @@ import (
 
 func (s *site) makeInCheckout(program string, args ...string) (stderr string) {
 	s.Helper()
-	kit.Tool(s, "GO", "go")
+	if !kit.Exists(checkout + "/go.mod") {
+		s.Skip("a test pack has no source to build")
+	}
 	cmd := exec.Command(program, append(args, "-r", "BUILDDIR="+s.root+"/build")...)
 	cmd.Dir, cmd.Env = checkout, append(os.Environ(), "__MAKE_CONF="+s.makeConf, "MAKECONF="+s.makeConf)
 	result := kit.Run(cmd)

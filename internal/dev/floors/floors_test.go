@@ -34,8 +34,11 @@ func floorOf(t *testing.T, path string) int {
 }
 
 func TestImportsRunDownwards(t *testing.T) {
+	if !kit.Exists("../../../go.mod") {
+		t.Skip("a test pack has no source")
+	}
 	const format = `{{.ImportPath}}|{{join .Imports " "}}|{{join .TestImports " "}} {{join .XTestImports " "}}`
-	listing, err := exec.Command(kit.Tool(t, "GO", "go"), "list", "-f", format, "buildflagsd/...").Output()
+	listing, err := exec.Command("go", "list", "-f", format, "buildflagsd/...").Output()
 	kit.Check(t, err)
 	occupied := map[int]bool{}
 	for line := range strings.Lines(string(listing)) {
