@@ -9,6 +9,7 @@ import (
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/adopt"
 	"buildflagsd/internal/advice/affected"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
@@ -101,7 +102,8 @@ func runSetup(in *invocation) error {
 	if len(adoption.Lines) > 0 {
 		completeRecord(s)
 	}
-	wasUnread := len(snapshot.Files) > 0 && !setup.ReadsLoader(makeConf)
+	oldConf, _ := source.Read(makeConf)
+	wasUnread := len(snapshot.Files) > 0 && !makeconf.ReadsLoader(oldConf.Data)
 	if err := applyAndRefresh(changes, s.Cache); err != nil {
 		return err
 	}

@@ -88,7 +88,7 @@ func (s *side) open(own, other Settings, tree portmake.Tree) (err error) {
 	if s.replay, err = newReplay(own, other, tree.Dir); err == nil {
 		s.pruner = newPruner(s.replay.nodes, translate.ResolveIn("/"))
 		tree.Cache = "" // No port is read.
-		s.Asker, err = s.asker(tree, "")
+		s.Asker, err = tree.Rehearse(s.script)
 	}
 	return err
 }

@@ -15,9 +15,9 @@ import (
 // No tree says which of its variables are only about how a build is run, so this list is ours.
 var inert = []string{
 	"ALLOW_UNSUPPORTED_SYSTEM", "BATCH", "CCACHE_DIR", "DEVELOPER", "DISABLE_MAKE_JOBS", "DISABLE_VULNERABILITIES", "DISTDIR",
-	"FETCH_ARGS", "FETCH_BEFORE_ARGS", "FETCH_CMD", "FETCH_ENV", "FORCE_MAKE_JOBS", "FORCE_PKG_REGISTER",
-	"MAKE_JOBS_NUMBER", "MAKE_JOBS_NUMBER_LIMIT", "MAKE_JOBS_UNSAFE", "MASTER_SITE_BACKUP", "MASTER_SITE_OVERRIDE", "MASTER_SORT_REGEX",
-	"NO_DIALOG", "PACKAGES", "RANDOMIZE_MASTER_SITES", "THREADS", "WITH_CCACHE_BUILD", "WRKDIRPREFIX",
+	"FETCH_ARGS", "FETCH_BEFORE_ARGS", "FETCH_CMD", "FETCH_ENV", "FETCH_REGET", "FORCE_MAKE_JOBS", "FORCE_PKG_REGISTER",
+	"MAKE_JOBS_NUMBER", "MAKE_JOBS_NUMBER_LIMIT", "MAKE_JOBS_UNSAFE", "MASTER_SITE_BACKUP", "MASTER_SITE_OVERRIDE", "MASTER_SORT", "MASTER_SORT_REGEX",
+	"NO_DIALOG", "PACKAGES", "RANDOMIZE_MASTER_SITES", "THREADS", "USE_PACKAGE_DEPENDS", "USE_PACKAGE_DEPENDS_ONLY", "WITH_CCACHE_BUILD", "WRKDIRPREFIX",
 }
 
 var (
@@ -51,8 +51,12 @@ func newEffects(q Query) effects {
 	for _, file := range slices.Concat(q.Old.makefiles(), q.New.makefiles()) {
 		text, _ := translate.Decode(file.Path, file.Data)
 		text = maketext.Unfold(text)
-		for _, name := range maketext.References(text) {
-			e.expanded[name] = true
+		for line := range strings.Lines(text) {
+			if words := ports.Words(line); len(words) > 0 && !slices.Contains(inert, words[0]) { // Not for DISTDIR=${WRKDIRPREFIX}/dist.
+				for _, name := range maketext.References(line) {
+					e.expanded[name] = true
+				}
+			}
 		}
 		for _, name := range ports.Words(strings.Join(condition().FindAllString(text, -1), " ")) {
 			e.tested[name] = true

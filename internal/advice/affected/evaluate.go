@@ -35,7 +35,7 @@ const exportedVariable = ".MAKE.EXPORTED"
 
 // isOurs reports whether a variable differs between the sides through the way in which we ask.
 func isOurs(name string) bool {
-	return strings.HasPrefix(name, "BUILDFLAGS") || strings.HasPrefix(name, ".MAKE") && name != exportedVariable || name == "PORT_DBDIR"
+	return strings.HasPrefix(name, "BUILDFLAGS") || strings.HasPrefix(name, ".MAKE") && name != exportedVariable
 }
 
 // changedRules leaves .MAKEFLAGS to directivesVariable, since buildflags.mk and the framework use that rule too.

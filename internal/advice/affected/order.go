@@ -15,7 +15,9 @@ const dependsQuestion = "${PKG_DEPENDS} ${FETCH_DEPENDS} ${EXTRACT_DEPENDS} ${PA
 
 // A need is what one flavor of a port depends on.
 type need struct {
+	self    string // The port and its flavor, even if that is the default.
 	origins []string
+	others  []string // A listed port's other flavors, since any of them may be the one that is installed.
 	err     error
 }
 
@@ -36,36 +38,34 @@ func Order(changes []Change, q Query) (ordered []Change, warnings []string, err 
 	}
 	defer asker.Close()
 
-	listed, needs := map[string][]Change{}, map[string]*need{}
+	listed, needs := map[string]bool{}, map[string]*need{}
 	var pending []string
 	for _, change := range changes {
-		port := withoutFlavor(change.Origin)
-		listed[port], pending, needs[change.Origin] = append(listed[port], change), append(pending, change.Origin), new(need)
+		listed[change.Origin], pending, needs[change.Origin] = true, append(pending, change.Origin), new(need)
 	}
 	for len(pending) > 0 {
 		asked := pending
 		pending = nil
-		for i, n := range parallel.Map(asked, q.Progress, func(origin string) need { return needOf(asker, q.Tree.Dir, origin, listed[origin] != nil) }) {
+		for i, n := range parallel.Map(asked, q.Progress, func(origin string) need { return needOf(asker, q.Tree.Dir, origin, listed[origin]) }) {
 			if *needs[asked[i]] = n; n.err != nil {
 				warnings = append(warnings, fmt.Sprintf("%s may be out of order, as may what depends on it: %v", asked[i], n.err))
 			}
-			for _, origin := range n.origins {
+			for _, origin := range slices.Concat(n.origins, n.others) {
 				if needs[origin] == nil {
 					needs[origin], pending = new(need), append(pending, origin)
 				}
 			}
 		}
 	}
-	return dependenciesFirst(changes, listed, needs), warnings, nil
+	return dependenciesFirst(changes, needs), warnings, nil
 }
 
-// needOf counts a listed port's other flavors among its needs, since any of them may be the one that is installed.
 func needOf(asker *portmake.Asker, tree, origin string, allFlavors bool) need {
 	values, err := asker.Port(origin).Expand(append([]string{dependsQuestion}, portmake.FlavorQuestions...)...)
 	if err != nil {
-		return need{err: err}
+		return need{self: origin, err: err}
 	}
-	var n need
+	n := need{self: withoutFlavor(origin) + "@" + strings.TrimSpace(values[2])}
 	for dependency := range strings.FieldsSeq(values[0]) {
 		if parts := strings.Split(dependency, ":"); len(parts) > 1 {
 			if other := strings.TrimSuffix(strings.TrimPrefix(parts[1], tree+"/"), "@"); ports.IsPort(tree, withoutFlavor(other)) {
@@ -74,35 +74,72 @@ func needOf(asker *portmake.Asker, tree, origin string, allFlavors bool) need {
 		}
 	}
 	if allFlavors {
-		n.origins = append(n.origins, portmake.Flavors(origin, values[1:])[1:]...)
+		n.others = portmake.Flavors(origin, values[1:])[1:]
 	}
 	slices.Sort(n.origins)
 	n.origins = slices.Compact(n.origins)
 	return n
 }
 
-// dependenciesFirst breaks a cycle where it closes.
-func dependenciesFirst(changes []Change, listed map[string][]Change, needs map[string]*need) (ordered []Change) {
-	visited := map[string]bool{}
-	var visit func(origin string)
-	visit = func(origin string) {
-		if visited[origin] {
-			return
+// dependenciesFirst heeds what a port surely needs. What only another flavor needs, or is needed as, counts where that makes no cycle.
+func dependenciesFirst(changes []Change, needs map[string]*need) (ordered []Change) {
+	exactly, someFlavor := map[string]int{}, map[string]int{}
+	for i, change := range changes {
+		exactly[needs[change.Origin].self], someFlavor[change.Origin] = i, i
+	}
+	after := make([][]int, len(changes))
+	var doubtful [][2]int
+	for i, change := range changes {
+		seen := map[string]bool{}
+		var walk func(origins []string, sure bool)
+		walk = func(origins []string, sure bool) {
+			for _, origin := range origins {
+				if seen[origin] {
+					continue
+				}
+				seen[origin] = true
+				if j, isListed := exactly[needs[origin].self]; isListed && sure {
+					after[i] = append(after[i], j)
+					continue
+				} else if isListed {
+					doubtful = append(doubtful, [2]int{i, j})
+				} else if j, isListed := someFlavor[withoutFlavor(origin)]; isListed {
+					doubtful = append(doubtful, [2]int{i, j})
+				}
+				walk(needs[origin].origins, sure)
+			}
 		}
-		visited[origin] = true
-		for _, other := range needs[origin].origins {
-			visit(other)
+		walk(needs[change.Origin].origins, true)
+		walk(needs[change.Origin].others, false)
+	}
+	for _, edge := range doubtful {
+		if !slices.Contains(after[edge[0]], edge[1]) && !slices.Contains(postorder(after, edge[1]), edge[0]) {
+			after[edge[0]] = append(after[edge[0]], edge[1])
 		}
-		for _, change := range listed[withoutFlavor(origin)] {
-			if change.Origin == origin {
-				ordered = append(ordered, change)
-			} else if change.Origin == withoutFlavor(origin) || origin == withoutFlavor(origin) {
-				visit(change.Origin) // It may be this very flavor.
+	}
+	all := make([]int, len(changes))
+	for i := range all {
+		all[i] = i
+	}
+	for _, i := range postorder(after, all...) {
+		ordered = append(ordered, changes[i])
+	}
+	return ordered
+}
+
+// postorder returns all that the starts lead to, each after those that it leads to. It breaks a cycle where that closes.
+func postorder(edges [][]int, starts ...int) (order []int) {
+	visited := make([]bool, len(edges))
+	var visit func(nodes []int)
+	visit = func(nodes []int) {
+		for _, node := range nodes {
+			if !visited[node] {
+				visited[node] = true
+				visit(edges[node])
+				order = append(order, node)
 			}
 		}
 	}
-	for _, change := range changes {
-		visit(change.Origin)
-	}
-	return ordered
+	visit(starts)
+	return order
 }

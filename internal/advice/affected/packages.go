@@ -107,7 +107,7 @@ func differingExpressions(before, after portmake.Port, expressions, was []string
 	}
 	var differences []Difference
 	for i, expression := range expressions {
-		if !isSameText(was[i], now[i]) && was[i] == again[i] {
+		if !isSameText(was[i], now[i]) && (was[i] == again[i] || wordsApart(was[i], now[i]) > wordsApart(was[i], again[i])) {
 			name := strings.TrimSuffix(strings.TrimPrefix(maketext.WithLoopWords(expression), "${"), "}")
 			differences = append(differences, Difference{Name: name, Old: new(fold(was[i])), New: new(fold(now[i]))})
 		}
@@ -142,3 +142,18 @@ func shortened(was, now []string) (string, string) {
 }
 
 func isSameText(a, b string) bool { return a == b || fold(a) == fold(b) }
+
+// wordsApart counts the words that only one of two values has.
+func wordsApart(a, b string) (apart int) {
+	surplus := map[string]int{}
+	for word := range strings.FieldsSeq(a) {
+		surplus[word]++
+	}
+	for word := range strings.FieldsSeq(b) {
+		surplus[word]--
+	}
+	for _, n := range surplus {
+		apart += max(n, -n)
+	}
+	return apart
+}

@@ -23,17 +23,22 @@ import (
 type replay struct {
 	nodes  []translate.Node
 	script realmake.Script
-	remove func()
+	// dialogs is make text that has a port read the copies of the dialogs, if it must.
+	dialogs string
+	remove  func()
 }
 
 const (
-	includeTemplate = `.BFD.file=%s
+	// A path with .. in it would lead through directories that have no copy.
+	tidyModifiers   = `tW:C,/[^/]*[^/.]/[.][.]/,/,:C,/[^/]*[^/.]/[.][.]/,/,:C,/[^/]*[^/.]/[.][.]/,/,:C,/[^/]*[^/.]/[.][.]/,/,`
+	includeTemplate = `.BFD.written=%s
+.BFD.file=${.BFD.written:` + tidyModifiers + `}
 .if exists(${.BFD.copy}${.BFD.file})
 .include "${.BFD.copy}${.BFD.file}"
 .elif !exists(${.BFD.absent}${.BFD.file})
 %s
 .endif`
-	existsTemplate = `(exists(${.BFD.copy}%s) || exists(%[1]s) && !exists(${.BFD.absent}%[1]s))`
+	existsTemplate = `(exists(${.BFD.copy}${%s:L:` + tidyModifiers + `}) || exists(%[1]s) && !exists(${.BFD.absent}${%[1]s:L:` + tidyModifiers + `}))`
 	// Make keeps no list of these exports.
 	exportTemplate = `
 .for .name in %s
@@ -45,6 +50,9 @@ environment.${.name}:=${${.name}}
 const directivesVariable = ".DIRECTIVES"
 
 func newReplay(s, other Settings, tree string) (*replay, error) {
+	if other.readsLoader() && !s.readsLoader() {
+		s.Config = nil // The include has come or gone, and the config with it.
+	}
 	nodes, err := source.ParseValid(s.Config)
 	if err != nil {
 		return nil, err
@@ -73,7 +81,7 @@ func newReplay(s, other Settings, tree string) (*replay, error) {
 		put("/absent"+file.Path, "") // A copy comes first.
 	}
 	if !slices.Equal(s.Dialogs, other.Dialogs) {
-		r.script.After = []byte(".BFD.dialogs:=" + dialogDir(tree) + "\nPORT_DBDIR=${.BFD.copy}${.BFD.dialogs}\n")
+		r.dialogs = ".BFD.dialogs:=" + dialogDir(tree) + "\nPORT_DBDIR=${.BFD.copy}${.BFD.dialogs}\n"
 		for _, file := range s.Dialogs {
 			put("/copy"+file.Path, file.Data)
 		}
@@ -85,10 +93,10 @@ func newReplay(s, other Settings, tree string) (*replay, error) {
 	return r, nil
 }
 
-// asker evaluates under the settings, with further text at the end of make.conf.
+// asker evaluates ports under the settings, with further text at the end of make.conf.
 func (r *replay) asker(tree portmake.Tree, after string) (*portmake.Asker, error) {
 	script := r.script
-	script.After = slices.Concat(script.After, []byte(after))
+	script.After = []byte(r.dialogs + after)
 	return tree.Rehearse(script)
 }
 
@@ -115,7 +123,9 @@ func redirected(file source.File, copies map[string]bool) string {
 			return asRecorded.Replace(line.Raw)
 		case word == "export-env" || word == "export-literal":
 			return shown(line) + fmt.Sprintf(exportTemplate, args)
-		case strings.Contains(word, "export"), line.Kind != makeconf.Command && strings.HasPrefix(line.Code, ".MAKE"), strings.HasPrefix(line.Variable, "."):
+		case line.Variable == ".MAKE.JOBS":
+		case strings.Contains(word, "export"), line.Kind != makeconf.Command && strings.HasPrefix(line.Code, ".MAKE"), strings.HasPrefix(line.Variable, "."),
+			line.Variable == "BUILDFLAGS_CONF", line.Variable == "BUILDFLAGS_USER": // These two swap the config for one that we do not know.
 			return shown(line)
 		}
 		return line.Raw

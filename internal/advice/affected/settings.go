@@ -43,7 +43,10 @@ func Gather(config []source.File, tree string) (Settings, error) {
 	included, failures := makeconf.Follow(tree, s.MakeConf, source.File{Data: string(realmake.Text(nodes, nil))})
 	s.Included, s.Unknown = included.Files, included.Unknown
 	if ports.HasFramework(tree) {
-		paths, _ := included.Matches(dialogDir(tree), "/")
+		paths, known := included.Matches(dialogDir(tree), "/")
+		if !known {
+			s.Unknown = append(s.Unknown, "${PORT_DBDIR}/*/options")
+		}
 		slices.Sort(paths)
 		for _, dir := range slices.Compact(paths) {
 			dialogs, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options*")
@@ -57,6 +60,10 @@ func Gather(config []source.File, tree string) (Settings, error) {
 }
 
 func dialogDir(tree string) string { return "${PORT_DBDIR:U" + ports.DialogDir(tree) + "}" }
+
+func (s Settings) readsLoader() bool {
+	return slices.ContainsFunc(append([]source.File{s.MakeConf}, s.Included...), func(file source.File) bool { return makeconf.ReadsLoader(file.Data) })
+}
 
 // makefiles returns all but the dialogs.
 func (s Settings) makefiles() []source.File {

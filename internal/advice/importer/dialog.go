@@ -36,6 +36,11 @@ func readDialogs(dir string) ([]*dialog, error) {
 	}
 	paths, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options")
 	var dialogs []*dialog
+	own, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options.local")
+	for _, path := range own {
+		dialogs = append(dialogs, &dialog{path: path})
+		dialogs[len(dialogs)-1].leaveOut("make config did not write it; keep it, or move its lines by hand")
+	}
 	for _, path := range paths {
 		file, err := source.Read(path)
 		if err != nil {

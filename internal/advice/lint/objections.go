@@ -58,13 +58,25 @@ func (c *checker) blame(origin string, objections []portmake.Objection) (blamed 
 		return known[count]
 	}
 	for _, objection := range objections {
-		if !slices.Contains(withFirst(0), objection) {
-			b := lines[sort.Search(len(lines), func(i int) bool { return slices.Contains(withFirst(i+1), objection) })]
-			b.Objection = objection
-			blamed = append(blamed, b)
+		has := func(count int) bool { return slices.Contains(withFirst(count), objection) }
+		if has(0) {
+			continue
 		}
+		culprit := sort.Search(len(lines), func(i int) bool { return has(i + 1) })
+		// An objection to options can go away and come back, as they are switched one by one.
+		for i := len(lines) - 1; i > culprit; i-- {
+			if switchesAny(lines[i].node, strings.Fields(objection.Text)) && !has(i) {
+				culprit = i
+			}
+		}
+		blamed = append(blamed, blame{objection, lines[culprit].node, lines[culprit].within})
 	}
 	return blamed
+}
+
+func switchesAny(node translate.Node, options []string) bool {
+	a, isAssign := node.(*translate.Assign)
+	return isAssign && ports.IsOptionList(a.Name) && slices.ContainsFunc(plainWords(a.Value), func(word string) bool { return slices.Contains(options, word) })
 }
 
 // before returns the config as if it ended just before a node, and whether it has that node.

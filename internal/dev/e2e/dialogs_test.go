@@ -73,7 +73,8 @@ func TestAFlavorsDialogAndAMovedPortsAreCarriedOver(t *testing.T) {
 		kit.Contains(h, result.Stderr, "security/openssl30 moved to security/openssl")
 
 		h.put("/var/db/ports/misc_faces/options", "OPTIONS_FILE_SET+=B\n")
-		kit.Contains(h, h.fails("import", "-from", "options", dir), "misc_faces/options: all of it is left out: no flavor of the port reads it")
+		h.put("/var/db/ports/devel_ccache/options.local", "OPTIONS_FILE_SET+=MEMCACHED\n")
+		kit.Contains(h, h.fails("import", "-from", "options", dir), "devel_ccache/options.local: all of it is left out", "misc_faces/options: all of it is left out: no flavor of the port reads it")
 
 		h.edit(result.Stdout)
 		kit.Check(h, os.RemoveAll(dir))

@@ -36,14 +36,16 @@ func TestAnEditOfAnyFileListsItsPorts(t *testing.T) {
 	eachHost(t, func(h *host) {
 		h.withPresets("")
 		h.edit(".include \"" + h.put("/etc/mine/main.mk", ".sinclude \"${.CURDIR:T}.mk\"\n.sinclude \"${.PARSEDIR}/${.CURDIR:T}.mk\"\n") + "\"\n")
-		guarded := h.top + "/etc/guarded.mk"
-		h.putMakeConf(".if exists("+guarded+")\n.include \""+guarded+"\"\n.endif\n", "")
+		guarded := h.top + "/usr/../etc/guarded.mk"
+		h.putMakeConf(".if exists("+guarded+")\n.include \""+guarded+"\"\n.endif\n.sinclude \"../usr/opt/up.mk\"\n.sinclude <"+h.top+"/etc/angled.mk>\n", "")
 		for _, c := range []struct {
 			file, text string
 			lists      []string
 		}{
 			{"/etc/mine/libffi.mk", "LIBS+=-lm\n", []string{"devel/libffi"}},
 			{"/etc/guarded.mk", ".if ${.CURDIR:M*/pkgconf}\nCFLAGS+=-g3\n.endif\n", []string{"devel/pkgconf"}},
+			{"/usr/opt/up.mk", "devel_libffi_VARS=LIBS+=-lm\n", []string{"devel/libffi"}},
+			{"/etc/angled.mk", "devel_libffi_VARS=LIBS+=-lm\n", []string{"devel/libffi"}},
 			{"/var/db/ports/security_openssl/options", "OPTIONS_FILE_SET+=ZLIB\n", []string{"security/openssl"}},
 			{"/etc/make.conf", kit.Read(h.makeConf) + "CFLAGS+=-g\n", somePorts},
 		} {
@@ -58,6 +60,24 @@ func TestAnEditOfAnyFileListsItsPorts(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestAnEditThatHidesOtherSettingsListsTheirPorts(t *testing.T) {
+	h := smallHost(t)
+	h.edit("*/devel/libffi {LIBS+=-lm}\n")
+	h.put("/var/db/ports/security_openssl/options", "OPTIONS_FILE_SET+=ZLIB\n")
+	h.accept()
+	h.putMakeConf("PORT_DBDIR="+h.top+"/var/db/others\n", "")
+	h.expectPending("with the dialogs elsewhere", "security/openssl")
+	h.put("/etc/make.conf", "")
+	h.expectPending("without the include", "devel/libffi")
+}
+
+func TestAValueThatDriftsHidesNoChangeAndIsNone(t *testing.T) {
+	h := smallHost(t)
+	h.put("/usr/ports/devel/libffi/Makefile", "NOW!=echo $$$$\nMAKE_ENV+=STAMP=${NOW}\n"+kit.Read(h.tree+"/devel/libffi/Makefile"))
+	kit.Equal(t, "a change", h.rebuilds("", "MAKE_ENV+=A=1\n", "devel/libffi").Stdout, "devel/libffi\n")
+	kit.Equal(t, "none", h.rebuilds("", "KERNCONF=MINE\n", "devel/libffi").Stdout, "")
 }
 
 func TestMovingASettingListsNothing(t *testing.T) {
@@ -86,8 +106,8 @@ func TestASettingConcernsOnlyThePortsThatReadIt(t *testing.T) {
 		h.accept()
 		for conf, want := range map[string]string{
 			"KERNCONF=MINE\nMODULES_OVERRIDE=zfs\nMALLOC_PRODUCTION=yes\nWITHOUT_SENDMAIL=yes\n": "misc/module\n",
-			"devel_libffi_VARS= CFLAGS+=-g\n":                                          "devel/libffi\n",
-			"WRKDIRPREFIX=/var/work\nBATCH=yes\nTHREADS=2\ndevel_ccache_SET=UNKNOWN\n": "",
+			"devel_libffi_VARS= CFLAGS+=-g\n": "devel/libffi\n",
+			"WRKDIRPREFIX=/var/work\nDISTDIR=${WRKDIRPREFIX}/dist\nBATCH=yes\nTHREADS=2\ndevel_ccache_SET=UNKNOWN\n": "",
 		} {
 			h.putMakeConf(conf, "")
 			kit.Equal(h.T, conf, h.pending("misc/module"), want)
@@ -97,14 +117,19 @@ func TestASettingConcernsOnlyThePortsThatReadIt(t *testing.T) {
 
 func TestPortsComeAfterThoseThatTheyDependOn(t *testing.T) {
 	eachHost(t, func(h *host) {
+		const flavors = "FLAVORS=one two\nFLAVOR?=one\n.if ${FLAVOR} == one\n"
 		for name, depends := range map[string]string{
 			"a": "RUN_DEPENDS=x:misc/unlisted@two", "unlisted": "FLAVORS=one two\nFLAVOR?=one\ntwo_PKGNAMESUFFIX=-two\n.if ${FLAVOR} == two\nLIB_DEPENDS=libx.so:misc/c\n.endif",
+			"lib": flavors + "LIB_DEPENDS=x:misc/tool@two\n.endif", "tool": flavors + "LIB_DEPENDS=x:misc/lib\n.else\nLIB_DEPENDS=x:misc/lib@two\n.endif",
 			"b": "", "c": "BUILD_DEPENDS=x:misc/d:build x:misc/gone", "d": "PATCH_DEPENDS=x:misc/b",
 		} {
 			h.put("/usr/ports/misc/"+name+"/Makefile", "PORTNAME="+name+"\nPORTVERSION=1\nCATEGORIES=misc\n"+depends+"\n.include <bsd.port.mk>\n")
 		}
 		result := h.rebuilds("", "CFLAGS+=-g\n", "-order", "misc/a", "misc/b", "misc/c", "misc/d")
 		kit.Equal(h.T, "the order", result, kit.Result{Stdout: "misc/b\nmisc/d\nmisc/c\nmisc/a\n"})
+		for _, origins := range [][]string{{"misc/lib", "misc/tool"}, {"misc/tool", "misc/lib"}} {
+			kit.Equal(h.T, "with flavors to bootstrap", h.rebuilds("", "CFLAGS+=-g\n", append(origins, "-order")...).Stdout, "misc/lib\nmisc/tool\n")
+		}
 	})
 }
 

@@ -17,7 +17,7 @@ import (
 type Include struct {
 	Path     string // As it is written. It is "" if the line is no include.
 	Required bool   // Make stops if the file is missing.
-	System   bool   // It stands between < and >.
+	System   bool   // Make looks for it in share/mk.
 }
 
 var includeLine = lazy.Regexp(`^\.\s*([sd-]?)include\s*(?:"(.*)"|<(.*)>)`)
@@ -27,7 +27,7 @@ func includeIn(code string) Include {
 	if parts == nil {
 		return Include{}
 	}
-	return Include{Path: parts[2] + parts[3], Required: parts[1] == "", System: parts[3] != ""}
+	return Include{Path: parts[2] + parts[3], Required: parts[1] == "", System: parts[3] != "" && parts[3][0] != '/'}
 }
 
 // Include takes the line apart.
@@ -183,6 +183,8 @@ func (in Included) choices(expression maketext.Piece, depth int) (choices []stri
 		return anything
 	} else if name == ".CURDIR" {
 		choices = in.ports()
+	} else if usual := map[string]string{"LOCALBASE": "/usr/local", "PORTSDIR": in.tree}[name]; usual != "" && os.Getenv(name) == "" {
+		choices = []string{maketext.EscapeGlob(usual)}
 	} else if value, isSet := os.LookupEnv(name); isSet {
 		choices = []string{maketext.EscapeGlob(value)}
 	}

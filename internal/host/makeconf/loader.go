@@ -55,3 +55,6 @@ func AfterLoader(lines []Line) (after []Line, found bool) {
 	}
 	return lines[i+1:], true
 }
+
+// ReadsLoader reports whether a makefile's text includes buildflags.mk.
+func ReadsLoader(text string) bool { return slices.ContainsFunc(Lines(text), Line.IncludesLoader) }

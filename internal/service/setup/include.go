@@ -29,7 +29,7 @@ type content struct {
 func (m content) withLoader(loader string) content {
 	path := maketext.IncludePath(loader)
 	include := `.sinclude "` + path + "\"\n"
-	if before, after, found := strings.Cut("\n"+m.text, "\n"+include); found && !readsLoader(before) && !readsLoader(after) {
+	if before, after, found := strings.Cut("\n"+m.text, "\n"+include); found && !makeconf.ReadsLoader(before) && !makeconf.ReadsLoader(after) {
 		return m
 	}
 	m = m.undone()
@@ -44,11 +44,6 @@ func (m content) withLoader(loader string) content {
 		m.text += makeconf.AddedMark + ".\n" + include
 	}
 	return content{text: m.text, exists: true}
-}
-
-func readsLoader(text string) bool {
-	_, found := makeconf.AfterLoader(makeconf.Lines(text))
-	return found
 }
 
 // softened makes an .include an .sinclude, which does not fail once the file is gone.
@@ -75,7 +70,7 @@ func switchOver(text, path string) (switched string, ok bool) {
 		// The closing # keeps a final backslash from continuing the comment.
 		return makeconf.ReplacedMark + first + " #\n" + changed + line.Raw[len(code):]
 	})
-	return switched, ok && readsLoader(text)
+	return switched, ok && makeconf.ReadsLoader(text)
 }
 
 // strayLoader returns a line that withLoader left pointing at another

@@ -113,9 +113,3 @@ func (c Change) apply() error {
 	}
 	return atomicfile.Rewrite(c.path, []byte(c.to.text))
 }
-
-// ReadsLoader reports whether a make.conf includes any buildflags.mk.
-func ReadsLoader(makeConfPath string) bool {
-	conf, _ := read(makeConfPath)
-	return readsLoader(conf.text)
-}
