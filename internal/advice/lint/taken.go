@@ -84,7 +84,11 @@ func (c *checker) checkRead(port portmake.Port, origin string, s statement) {
 	texts := slices.AppendSeq(slices.Collect(maps.Values(with.Variables)), maps.Values(with.Rules))
 	isNamed := slices.ContainsFunc(texts, func(text string) bool { return strings.Contains(text, s.Name) })
 	if err == nil && withoutErr == nil && isSet && !isNamed && maps.Equal(with.Variables, without.Variables) && maps.Equal(with.Rules, without.Rules) {
-		c.warn(s.Pos, "unknown-name", origin+" does not read "+s.Name, fmt.Sprintf("write */%s {%s%s %s}", origin, suffix, s.Operator, s.Value))
+		operator := s.Operator
+		if suffix == "FLAVOR" {
+			operator = "?=" // A port that depends on another flavor must still get that.
+		}
+		c.warn(s.Pos, "unknown-name", origin+" does not read "+s.Name, fmt.Sprintf("write */%s {%s%s %s}", origin, suffix, operator, s.Value))
 	}
 }
 

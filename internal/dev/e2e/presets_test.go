@@ -322,14 +322,14 @@ func TestWithTheDaemonAPortStartsNoProbe(t *testing.T) {
 	eachHost(t, func(h *host) {
 		log := h.root + "/commands"
 		shell := h.put("/usr/opt/sh", "#!/bin/sh\necho >>"+log+"\nexec /bin/sh \"$@\"\n")
-		h.putMakeConf(".if defined(COUNT)\n.SHELL: name=sh path="+shell+"\n.endif\n", "")
+		h.putMakeConf(".if defined(COUNT)\n.SHELL: name=sh path="+shell+"\n__MAKE_SHELL="+shell+"\n.endif\n", "")
 		h.age(time.Minute, h.source)
 		h.configure("presets = true")
 		daemon := h.startDaemon()
 		daemon.log.Await(h, "presets published")
 		shells := func(origin string, args ...string) int {
 			kit.Write(h, log, "")
-			h.value(origin, "PKGNAME", append(args, "-DCOUNT")...)
+			h.value(origin, "PKGNAME", append(args, "-DCOUNT", "HAVE_COMPAT_IA32_KERN=YES")...) // A kernel's no is never kept.
 			return len(kit.Read(log))
 		}
 		kit.Equal(h.T, "shells without presets", shells(compiled, "BUILDFLAGS_PRESETS=no") > 10, true)
