@@ -25,7 +25,7 @@ func TestExplainShowsWhatThePortEndsUpWith(t *testing.T) {
 			kit.Contains(h, strings.Split(kit.Read(step.File), "\n")[step.Line-1], lineHas)
 		}
 		kit.Equal(h.T, "steps for a value that stays", len(report.Variables[2].PortSteps), 0)
-		kit.Contains(h, kit.Output(h, h.command("explain", "CFLAGS")), "CFLAGS = -O2 -pipe -O3\n", "the port ends up with: -pipe -g")
+		kit.Contains(h, kit.Fold(kit.Output(h, h.command("explain", "CFLAGS"))), "CFLAGS = -O2 -pipe -O3 from", "the port ends up with: -pipe -g")
 
 		h.put("/usr/ports/devel/pkgconf/Makefile", ".error broken\n")
 		result := kit.Run(h.command("explain", "CFLAGS"))
