@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -102,6 +103,8 @@ func (b *bench) realPorts() {
 	idlers.Wait()
 }
 
+var exportLine = regexp.MustCompile(`(?m)^export (\S+?)="(.*)"$`)
+
 // portContenders returns plain make.conf first, and then the limit: the framework's own answers, pasted in unchecked.
 func (b *bench) portContenders() []*contender {
 	source := write(portsSource, config(tree, 30))
@@ -111,7 +114,7 @@ func (b *bench) portContenders() []*contender {
 	script := b.command("/", "sh", tree+"/Mk/Scripts/ports_env.sh")
 	script.Env = append(script.Env, "SCRIPTSDIR="+tree+"/Mk/Scripts", "PORTSDIR="+tree, "MAKE=make")
 	// As poudriere does it. The script asks as a package builder, so it leaves the check of pkg to us.
-	pasted := strings.NewReplacer("export ", "", `"`, "", "#", `\#`).Replace(output(script)) + "_PKG_CHECKED=1\n"
+	pasted := exportLine.ReplaceAllString(strings.ReplaceAll(output(script), "#", `\#`), "$1=$2") + "_PKG_CHECKED=1\n"
 
 	all := []*contender{
 		conf("plain make.conf", plain), conf("ports_env.sh pasted", plain+pasted), b.ourContender("ours", "", true),

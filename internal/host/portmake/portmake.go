@@ -68,7 +68,7 @@ func (t Tree) Expecting(makes int, config []translate.Node) Tree {
 }
 
 func (t Tree) hasPublishedPresets() bool {
-	if !presets.PublishedBeside(t.Cache).Exists {
+	if !presets.PublishedBeside(t.Cache).HasAnswers {
 		return false
 	}
 	asker, err := t.Under(nil, "")

@@ -66,7 +66,7 @@ func Lend(cachePath, otherCache string) error {
 
 // Published is what the entry beside a cache says.
 type Published struct {
-	Exists bool
+	Exists, HasAnswers bool
 	// Pending, unless it is "", is why a daemon is making new ones.
 	Pending string
 	// Notes say why some answers are missing.
@@ -83,6 +83,8 @@ func PublishedBeside(cachePath string) Published {
 			p.Notes = append(p.Notes, note)
 		} else if reason, found := strings.CutPrefix(line, pendingPrefix); found {
 			p.Pending = reason
+		} else if !strings.HasPrefix(line, "#") {
+			p.HasAnswers = true
 		}
 	}
 	return p

@@ -54,10 +54,12 @@ func AskPresets(cachePath, tree string, daemonRuns bool) Presets {
 		p.Reason = "the daemon started before they were turned on, or reads another settings file; run service buildflagsd reload"
 	case !published.Exists || published.Pending != "":
 		p.Reason = "none are made yet; start the daemon, or run buildflagsd -once"
-	case slices.ContainsFunc(published.Notes, func(note string) bool { return strings.HasPrefix(note, "all: ") }):
-		p.Reason = "every answer was left out, for the reason below"
+	case !published.HasAnswers && published.Notes == nil:
+		p.Reason = "this tree's framework has no probe to spare"
+	case !published.HasAnswers:
+		p.Reason = "every answer was left out, for the reasons below"
 	case values[1] != "":
-		p.Reason = "each answer is left out, or a variable in its probe has another value than the framework's own, as LOCALBASE or CC may"
+		p.Reason = "a variable in each probe, such as LOCALBASE or CC, has another value than the framework's own"
 	case daemonRuns:
 		p.Reason = "a file behind them has changed, or they were made for another make.conf than " + realmake.Conf() + "; the daemon makes new ones after a change"
 	default:
