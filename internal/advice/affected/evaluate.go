@@ -25,7 +25,10 @@ func (c *comparer) differencesIn(p place) ([]Difference, error) {
 	}
 	names := slices.Concat(differingKeys(system, was.Variables), differingKeys(system, now.Variables))
 	slices.Sort(names)
-	names = slices.DeleteFunc(slices.Compact(names), isOurs)
+	edited := slices.DeleteFunc(differingKeys(was.Variables, now.Variables), isOurs)
+	names = slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		return isOurs(name) || !slices.Contains(edited, name) && !now.MayReach([]string{now.Variables[name]}, edited)
+	})
 	old, beforeErr := valuesOf(names, was.Variables, system, before, p.dir)
 	present, afterErr := valuesOf(names, now.Variables, system, after, p.dir)
 	return append(differencesOf(old, present), changedRules(was, now)...), cmp.Or(beforeErr, afterErr)

@@ -81,7 +81,7 @@ func expressionsOf(port realmake.Reading) []string {
 		set["${"+name+"}"] = true
 	}
 	for target, text := range port.Rules {
-		if buildsNothing().MatchString(target) {
+		if !strings.Contains(text, "$") || buildsNothing().MatchString(target) {
 			continue
 		}
 		for _, piece := range maketext.Split(text) {

@@ -116,7 +116,10 @@ func (r Reading) MayReach(expressions, names []string) bool {
 		if slices.ContainsFunc(names, func(name string) bool { return strings.Contains(pending[0], name) }) {
 			return true
 		}
-		for _, reference := range maketext.References(maketext.WithLoopWords(pending[0])) {
+		for _, reference := range maketext.References(pending[0]) {
+			if strings.Contains(reference, "${:U") {
+				reference = maketext.WithLoopWords(reference)
+			}
 			if seen[reference] {
 				continue
 			}
@@ -129,8 +132,9 @@ func (r Reading) MayReach(expressions, names []string) bool {
 			if err != nil || slices.ContainsFunc(names, glob.Match) {
 				return true
 			}
+			prefix, isCondition := glob.Prefix(), strings.Contains(reference, "(")
 			for name, value := range r.Variables {
-				if !seen[name] && (glob.Match(name) || strings.Contains(reference, name)) {
+				if (strings.HasPrefix(name, prefix) && glob.Match(name) || isCondition && strings.Contains(reference, name)) && !seen[name] {
 					seen[name], pending = true, append(pending, value)
 				}
 			}
