@@ -143,6 +143,9 @@ func TestADirectoryFurtherUpIsReplaced(t *testing.T) {
 
 func TestADamagedCacheIsReplaced(t *testing.T) {
 	r := newRig(t)
+	if runtime.GOOS != "linux" { // Each damage follows a rename at once, of which kqueue may not tell.
+		r.glanceEvery = glanceInterval
+	}
 	kit.Write(t, r.source, "A=1\n")
 	r.start()
 	for _, damage := range []func(){
