@@ -26,9 +26,12 @@ type rig struct {
 	log                kit.Log
 }
 
-// newRig polls too seldom to help, so that only events can make a test pass.
+// newRig polls too seldom to help, so that on Linux only events can make a test pass.
 func newRig(t *testing.T) *rig {
 	r := &rig{T: t, dir: kit.Dir(t), glanceEvery: time.Hour}
+	if runtime.GOOS != "linux" { // Kqueue can miss a repointed link, or a change just after a rename.
+		r.glanceEvery = glanceInterval
+	}
 	r.source, r.cache = r.dir+"/local/etc/buildflags.conf", r.dir+"/db/flags.mk"
 	r.config = Config{
 		Settings: Settings{Cache: cache.Config{Source: r.source, Path: r.cache, Settle: 2 * time.Millisecond}, Poll: time.Hour, Lease: 3 * time.Hour},
@@ -143,9 +146,6 @@ func TestADirectoryFurtherUpIsReplaced(t *testing.T) {
 
 func TestADamagedCacheIsReplaced(t *testing.T) {
 	r := newRig(t)
-	if runtime.GOOS != "linux" { // Each damage follows a rename at once, of which kqueue may not tell.
-		r.glanceEvery = glanceInterval
-	}
 	kit.Write(t, r.source, "A=1\n")
 	r.start()
 	for _, damage := range []func(){
