@@ -146,6 +146,9 @@ func TestADirectoryFurtherUpIsReplaced(t *testing.T) {
 
 func TestADamagedCacheIsReplaced(t *testing.T) {
 	r := newRig(t)
+	if runtime.GOOS != "linux" { // What kqueue misses of the cache is left to polling.
+		r.config.Poll = time.Second
+	}
 	kit.Write(t, r.source, "A=1\n")
 	r.start()
 	for _, damage := range []func(){

@@ -13,12 +13,12 @@ import (
 // glanceInterval leaves time for the long rest of a doubtful save, and still publishes within a second.
 const glanceInterval = 400 * time.Millisecond
 
-// A glance is the times of the sources and the cache. Comparing two finds an edit that sent
+// A glance is the times of the sources. Comparing two finds an edit that sent
 // no event, as on NFS, for a few system calls.
 type glance []source.Stat
 
 func glanceAt(config cache.Config) glance {
-	g := glance{source.StatOf(config.Path)} // Kqueue can miss a change that comes just after a rename.
+	var g glance
 	sources, _ := config.Files()
 	for _, path := range sources {
 		dropIns, _ := source.DropIns(path) // The refresh reports that error.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/fsnotify/fsnotify"
 
@@ -87,6 +88,8 @@ func (w *watcher) follow(p plan) error {
 		if err == nil {
 			w.watched[path] = info
 			w.nudge() // Something may have appeared there before the watch did.
+		} else if errors.Is(err, syscall.EBADF) {
+			w.nudge() // The file was replaced while kqueue's watch was being set up.
 		} else if !source.IsMissing(err) {
 			failures = errors.Join(failures, fmt.Errorf("%s: %w", path, err))
 		}

@@ -101,6 +101,7 @@ func TestWhatIsListedAndHowOftenMakeIsAsked(t *testing.T) {
 		evaluations         int
 	}{
 		{"*/www/* {A=1}\n*/x11/* {B}\n", "# note\n*/x11/* {B}\n*/www/* {A=1}\n", "", 0},
+		{"K=1\n" + strings.Repeat("*/www/a {A=1}\n*/www/b {A=1}\n", 10), "K=1 K=1\n", "www/a www/b", 2},
 		{"A=1 B=2\n", "B=2 A=1 A=1\n", "", 1},
 		{"*/www/* {A=1}\n*/www/b {B}\n", "*/www/* {A=2}\n*/www/b {B}\n", www, 2},
 		{"", root + "/link/www/* {A=/bin:${HOME}}", www, 1},

@@ -123,7 +123,7 @@ func redirected(file source.File, copies map[string]bool) string {
 			return asRecorded.Replace(line.Raw)
 		case word == "export-env" || word == "export-literal":
 			return shown(line) + fmt.Sprintf(exportTemplate, args)
-		case line.Variable == ".MAKE.JOBS":
+		case line.Variable == ".MAKE.JOBS", strings.HasPrefix(line.Variable, ".BFD."): // The translation has guards of its own.
 		case strings.Contains(word, "export"), line.Kind != makeconf.Command && strings.HasPrefix(line.Code, ".MAKE"), strings.HasPrefix(line.Variable, "."),
 			line.Variable == "BUILDFLAGS_CONF", line.Variable == "BUILDFLAGS_USER": // These two swap the config for one that we do not know.
 			return shown(line)
