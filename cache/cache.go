@@ -81,7 +81,9 @@ type Cache struct {
 	lease    *lease // Set in a daemon.
 	fallback string // Another cache, which may hold later good settings.
 	private  bool   // Only the calling user reads it.
-	write    func(path string, data []byte) error
+	// hasHistory spares an idle daemon the look for it.
+	hasHistory bool
+	write      func(path string, data []byte) error
 }
 
 // New returns a Cache, and touches nothing yet.
@@ -174,6 +176,9 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 	text := t.text
 	if t.err != nil {
 		text = c.lastGood(old)
+	}
+	if err := c.remember(t, !bytes.Equal(text, old)); err != nil {
+		return false, 0, err
 	}
 	if text != nil && !(bytes.Equal(text, old) && isWorldReadable(c.config.Path)) {
 		if err := c.keepUnrecognised(old); err != nil {

@@ -22,6 +22,7 @@ type trial struct {
 	ctx           context.Context
 	bmake         realmake.Make
 	source, spare string
+	environment   []string
 }
 
 // A verdict is how one make ended. After a time-out it is neither accepted nor rejected.
@@ -40,10 +41,10 @@ func (c *Cache) tried(ctx context.Context, t *translation, old []byte) *translat
 	if err != nil || good == nil || bytes.Equal(t.text, good) {
 		return t
 	}
+	tr := trial{ctx: ctx, bmake: bmake, source: c.config.Source, spare: filepath.Dir(c.config.Path)}
 	if !c.private {
-		bmake = bmake.CleanEnvironment() // What all users get must not depend on who refreshes it.
+		tr.environment = realmake.CleanEnvironment() // What all users get must not depend on who refreshes it.
 	}
-	tr := trial{ctx: ctx, bmake: bmake.System(), source: c.config.Source, spare: filepath.Dir(c.config.Path)}
 	first := tr.read(t.text)
 	if !first.rejected || !tr.read(good).accepted {
 		return t
@@ -59,8 +60,10 @@ func (c *Cache) tried(ctx context.Context, t *translation, old []byte) *translat
 func (tr trial) read(text []byte) verdict {
 	ctx, cancel := context.WithTimeout(tr.ctx, trialLimit)
 	defer cancel()
-	stderr, err := tr.bmake.Until(ctx).Try(realmake.Script{Config: text, Loader: Loader(Paths{}), Spare: tr.spare})
-	return verdict{accepted: err == nil, rejected: err != nil && ctx.Err() == nil && len(realmake.Complaints(stderr)) > 0, stderr: stderr}
+	script := realmake.Script{Config: text, Loader: Loader(Paths{}), Environment: tr.environment, Spare: tr.spare}
+	stderr, err := tr.bmake.Until(ctx).Try(script)
+	complained := len(realmake.Complaints(stderr)) > 0
+	return verdict{accepted: err == nil, rejected: err != nil && ctx.Err() == nil && complained, stderr: stderr}
 }
 
 func (tr trial) blame(nodes []translate.Node, rejection verdict) translate.Error {

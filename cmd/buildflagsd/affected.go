@@ -8,126 +8,194 @@ import (
 	"strings"
 
 	"buildflagsd/cache"
+	"buildflagsd/internal/action/rebuild"
 	"buildflagsd/internal/advice/affected"
+	"buildflagsd/internal/advice/installed"
+	"buildflagsd/internal/advice/order"
+	"buildflagsd/internal/advice/packagediff"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/record"
 	"buildflagsd/internal/host/source"
+	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
 )
 
 var affectedCommand = command{
 	name:      "affected",
-	arguments: "[-from FILE] [-tree DIR] [-rebuild] [-order] [-diff] [-accept] [ORIGIN... | -]",
+	arguments: "[-installed] [-rebuild] [-order] [-diff] [-accept] [-from FILE] [-tree DIR] [ORIGIN... | -]",
 	summary:   "List the ports whose settings have changed, or whose package would.",
-	example:   "pkg query %o | buildflagsd affected -rebuild -order -",
+	example:   "buildflagsd affected -installed -order",
 	run:       runAffected,
 }
 
+type affectedFlags struct {
+	from                                    string
+	installed, rebuild, order, diff, accept bool
+}
+
 func runAffected(in *invocation) error {
-	var from string
-	in.pathFlag(&from, "from", "the old config `file` (default what -accept recorded)")
+	var flags affectedFlags
+	in.pathFlag(&flags.from, "from", "the old config `file` (default what -accept recorded)")
 	in.treeFlag()
-	rebuild := in.flags.Bool("rebuild", false, "ask each port, and list only those whose package would differ")
-	inOrder := in.flags.Bool("order", false, "print each port after those that it depends on")
-	showDifferences := in.flags.Bool("diff", false, "show each port's reason, and the files that changed")
-	accept := in.flags.Bool("accept", false, "record the present settings as the old ones, of the origins or of all ports")
+	in.flags.BoolVar(&flags.installed, "installed", false, "list the installed packages that rebuild would build, as origin[@flavor]")
+	in.flags.BoolVar(&flags.rebuild, "rebuild", false, "ask each port, and list only those whose package would differ")
+	in.flags.BoolVar(&flags.order, "order", false, "print each port after those that it depends on")
+	in.flags.BoolVar(&flags.diff, "diff", false, "show each port's reason, and the files that changed")
+	in.flags.BoolVar(&flags.accept, "accept", false, "record the present settings as the old ones, of the origins or of all ports")
 	s, err := in.parse(unlimited)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if *accept && from != "" {
+	case flags.accept && flags.from != "":
 		return usagef("-accept records the present config, so it takes no %s", "-from")
+	case flags.installed && (flags.accept || flags.from != "" || len(in.operands) > 0):
+		return usagef("%s asks pkg for the packages and their past, so it takes no origins, -from or -accept", "-installed")
+	case flags.installed:
+		return listInstalled(s, flags)
 	}
+
 	query := affected.Query{Tree: portsTree(s), Progress: progress()}
-	if query.New, err = settingsWith(s.Cache.Source, query.Tree.Dir); err != nil {
+	if query.New, err = presentSettings(s); err != nil {
 		return err
 	}
-	if query.Origins, err = originsFrom(in.operands); err != nil {
+	words, err := wordsFrom(in.operands)
+	if err != nil {
 		return err
 	}
 	var badOrigins error
-	if query.Origins != nil {
-		query.Origins, badOrigins = affected.CleanOrigins(query.Tree.Dir, query.Origins)
+	if words != nil {
+		query.Origins, badOrigins = ports.CleanOrigins(query.Tree.Dir, words)
+		query.Origins = followMoves(query.Tree.Dir, query.Origins)
 	}
-	if *accept {
-		return errors.Join(badOrigins, acceptPorts(s.Cache.Path, query, *rebuild || *inOrder || *showDifferences))
+	if flags.accept {
+		return errors.Join(badOrigins, acceptPorts(s, query, flags))
 	}
-	record, err := oldSettings(from, s.Cache, query.Tree.Dir)
+	return errors.Join(badOrigins, listAffected(s, query, flags))
+}
+
+func listInstalled(s settings.Settings, flags affectedFlags) error {
+	request, err := rebuildRequest(s, nil)
 	if err != nil {
 		return err
 	}
-	for _, include := range query.New.Unknown {
-		warn(fmt.Sprintf("an edit of the included %q lists no port, since only make can tell which file that is; write its full path", include))
-	}
-	find, treeErr := affected.Find, query.Tree.Check()
-	if *rebuild && treeErr != nil {
-		warn(fmt.Sprintf("%v; listing every port whose settings differ", treeErr))
-	} else if *rebuild {
-		find = affected.Rebuilds
-	}
-	changes, err := record.Since(query, find)
-	if *inOrder && treeErr != nil {
-		warn("without the framework the ports cannot be put in order")
-	} else if *inOrder {
-		ordered, warnings, orderErr := affected.Order(changes, query)
-		printWarnings(warnings)
-		changes, err = ordered, errors.Join(err, orderErr)
-	}
-	printChanges(changes, query.Tree.Dir, *showDifferences)
-	return errors.Join(badOrigins, err)
-}
-
-// settingsWith returns today's settings, with that source.
-func settingsWith(sourcePath, tree string) (affected.Settings, error) {
-	config, err := source.InForce(cache.UserSource(), sourcePath)
+	plan, err := rebuild.NewPlan(request)
 	if err != nil {
-		return affected.Settings{}, err
+		return err
 	}
-	return affected.Gather(config, tree)
+	defer plan.Close()
+	if flags.order {
+		plan.Sort()
+	}
+	for _, note := range plan.Notes {
+		notice(note)
+	}
+	for _, outcome := range plan.PassedOver {
+		notice(outcome.Origin + " is passed over: " + outcome.Why)
+	}
+	for _, job := range plan.Jobs {
+		printChange(job.Change, request.Tree.Dir, flags.diff)
+	}
+	return nil
 }
 
-func acceptPorts(cachePath string, q affected.Query, listWasAsked bool) error {
+func listAffected(s settings.Settings, query affected.Query, flags affectedFlags) error {
+	old, err := oldSettings(s, flags.from)
+	if err != nil {
+		return err
+	}
+	warnOfUnknownIncludes(query.New)
+	find, treeErr := affected.Find, query.Tree.Check()
+	if flags.rebuild && treeErr != nil {
+		warn(fmt.Sprintf("%v; listing every port whose settings differ", treeErr))
+	} else if flags.rebuild {
+		find = packagediff.Find
+	}
+	changes, err := affected.Since(old.ByOrigin(), query, find)
+
+	var origins []string
+	byOrigin := map[string]affected.Change{}
+	for _, change := range changes {
+		origins = append(origins, change.Origin)
+		byOrigin[change.Origin] = change
+	}
+	if flags.order && treeErr != nil {
+		warn("without the framework the ports cannot be put in order")
+	} else if flags.order {
+		sorted, warnings, orderErr := order.ByAsking(origins, query.New, query.Tree, query.Progress)
+		printWarnings(warnings)
+		origins, err = sorted, errors.Join(err, orderErr)
+	}
+	for _, origin := range origins {
+		printChange(byOrigin[origin], query.Tree.Dir, flags.diff)
+	}
+	return err
+}
+
+func acceptPorts(s settings.Settings, q affected.Query, flags affectedFlags) error {
 	if q.Origins != nil && len(q.Origins) == 0 {
 		return nil
 	}
 	which := "all ports"
+	if q.Origins != nil {
+		which = "the named ports"
+	}
 	for _, origin := range q.Origins {
-		if which = "the named ports"; ports.IsTree(q.Tree.Dir) && !source.StatOf(ports.Dir(q.Tree.Dir, origin)).Exists() {
+		if ports.IsTree(q.Tree.Dir) && !source.StatOf(ports.Dir(q.Tree.Dir, origin)).Exists() {
 			notice(origin + " is not in " + q.Tree.Dir)
 		}
 	}
-	err := affected.Accept(cachePath, q.Tree.Dir, q.New, q.Origins)
-	if err == nil && listWasAsked {
+	err := installed.Accept(recordFile(s), q.New, q.Tree.Dir, q.Origins)
+	if err == nil && (flags.rebuild || flags.order || flags.diff) {
 		warn("-accept has recorded " + which + " as rebuilt, and lists none; leave it out to get the list")
 	}
 	return err
 }
 
-func oldSettings(from string, config cache.Config, tree string) (affected.Record, error) {
-	if from == "" {
-		record, err := affected.Accepted(config.Path, tree)
-		if err == nil && record.OnlyConfigs {
-			warn("the record is from a release that kept only buildflags.conf; edits of make.conf, included files and dialogs count from the next -accept on")
+func oldSettings(s settings.Settings, from string) (record.Record, error) {
+	if from != "" {
+		config, err := oldConfig(from, s.Cache.Source)
+		if err != nil {
+			return record.Record{}, err
 		}
-		return record, err
+		old, err := buildsettings.Gather(config, s.PortsTree())
+		return record.Of(old), err
 	}
-	if from == os.DevNull {
-		old, err := affected.Gather(nil, tree)
-		return affected.RecordOf(old), err
+	file := recordFile(s)
+	if !file.Exists() {
+		const text = "no old config is recorded in %s; name one with -from, or run affected -accept after a rebuild"
+		return record.Record{}, fmt.Errorf(text, file.Path)
 	}
-	if _, err := source.Read(from); err != nil {
-		return affected.Record{}, err
+	old, err := file.Read()
+	if err == nil && old.OnlyConfigs {
+		warn("the record is from a release that kept only buildflags.conf; " +
+			"edits of make.conf, included files and dialogs count from the next -accept on")
 	}
-	old, err := settingsWith(from, tree)
-	for i, file := range old.Config { // It is an old version of the source, and no other file.
-		if rest, found := strings.CutPrefix(file.Path, from); found {
-			old.Config[i].Path = config.Source + rest
-		}
-	}
-	return affected.RecordOf(old), err
+	return old, err
 }
 
-// originsFrom returns nil, for the whole tree, only if there are no operands.
-func originsFrom(operands []string) ([]string, error) {
+// oldConfig reads the file of -from as an old version of the source.
+func oldConfig(from, sourcePath string) ([]source.File, error) {
+	if from == os.DevNull {
+		return nil, nil
+	}
+	if _, err := source.Read(from); err != nil {
+		return nil, err
+	}
+	config, err := source.InForce(cache.UserSource(), from)
+	if err = errors.Join(err, source.Check(config)); err != nil { // An error must name the file as the user did.
+		return nil, err
+	}
+	for i, file := range config {
+		if rest, found := strings.CutPrefix(file.Path, from); found {
+			config[i].Path = sourcePath + rest
+		}
+	}
+	return config, nil
+}
+
+// wordsFrom returns nil, for the whole tree, only if there are no operands.
+func wordsFrom(operands []string) ([]string, error) {
 	if !slices.Contains(operands, "-") {
 		return operands, nil
 	}
@@ -136,37 +204,5 @@ func originsFrom(operands []string) ([]string, error) {
 	}
 	input, err := source.ReadFrom("<stdin>", os.Stdin)
 	text, decodeErr := translate.Decode(input.Path, input.Data)
-	return append([]string{}, strings.Fields(text)...), errors.Join(err, decodeErr)
-}
-
-func printChanges(changes []affected.Change, tree string, showDifferences bool) {
-	shown := func(value *string) string {
-		if value == nil {
-			return "(undefined)"
-		}
-		return *value
-	}
-	for _, change := range changes {
-		fmt.Println(change.Origin)
-		if !source.StatOf(ports.Dir(tree, change.Origin)).Exists() {
-			notice(fmt.Sprintf("%s is not in %s", change.Origin, tree))
-		} else if change.Doubt != nil {
-			notice(fmt.Sprintf("%s is listed to be safe: %v", change.Origin, change.Doubt))
-		}
-		if showDifferences {
-			for _, d := range change.Differences {
-				switch {
-				case d.Old == nil && d.New == nil:
-					fmt.Printf("\t%s: %s\n", d.Name, d.Note)
-				case d.Note != "":
-					fmt.Printf("\t%s: %s -> %s (%s)\n", d.Name, shown(d.Old), shown(d.New), d.Note)
-				default:
-					fmt.Printf("\t%s: %s -> %s\n", d.Name, shown(d.Old), shown(d.New))
-				}
-			}
-			for _, file := range change.Files {
-				fmt.Printf("\tchanged in %s\n", file)
-			}
-		}
-	}
+	return ports.WordsOfList(text), errors.Join(err, decodeErr)
 }

@@ -31,12 +31,12 @@ type command struct {
 
 // commands has the form without a subcommand first, and then the others in the order of the help.
 var commands = []command{
-	watchCommand, setupCommand, checkCommand, explainCommand, statusCommand, affectedCommand,
+	watchCommand, setupCommand, checkCommand, explainCommand, statusCommand, affectedCommand, rebuildCommand,
 	importCommand, translateCommand, versionCommand, mkCommand, locateCommand,
 }
 
 // leading counts the subcommands that most users need.
-const leading = 5
+const leading = 6
 
 // Completion is made from the table, and so cannot stand in its initializer.
 func init() { commands = append(commands, completionCommand) }

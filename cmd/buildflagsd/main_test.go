@@ -27,6 +27,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			env.Setenv("PORTSDIR", env.WorkDir+"/no-tree")
+			env.Setenv("PKG_BIN", env.WorkDir+"/no-pkg")
 			for _, variable := range []string{"__MAKE_CONF", "MAKECONF"} {
 				env.Setenv(variable, env.WorkDir+"/etc/make.conf")
 			}

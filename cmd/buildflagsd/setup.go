@@ -8,7 +8,8 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/advice/adopt"
-	"buildflagsd/internal/advice/affected"
+	"buildflagsd/internal/advice/installed"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
@@ -102,12 +103,11 @@ func runSetup(in *invocation) error {
 	if len(adoption.Lines) > 0 {
 		completeRecord(s)
 	}
-	oldConf, _ := source.Read(makeConf)
-	wasUnread := len(snapshot.Files) > 0 && !makeconf.ReadsLoader(oldConf.Data)
+	withoutConfig := settingsSoFar(s, makeConf, snapshot.Files)
 	if err := applyAndRefresh(changes, s.Cache); err != nil {
 		return err
 	}
-	startRecord(s, wasUnread)
+	startRecord(s, withoutConfig)
 	if *withPresets {
 		return bringPresetsIntoForce(s)
 	} else if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
@@ -127,28 +127,38 @@ func bringPresetsIntoForce(s settings.Settings) error {
 	return nil
 }
 
-// startRecord lets affected work at once. The setup is good without it.
-func startRecord(s settings.Settings, configWasUnread bool) {
-	path := affected.RecordPath(s.Cache.Path)
-	if source.StatOf(path).Exists() {
+// settingsSoFar returns what the ports were built with, if there is a config that make has not read yet. Otherwise it returns nil.
+func settingsSoFar(s settings.Settings, makeConf string, config []source.File) *buildsettings.Settings {
+	oldConf, _ := source.Read(makeConf)
+	if len(config) == 0 || makeconf.ReadsLoader(oldConf.Data) {
+		return nil
+	}
+	withoutConfig, _ := buildsettings.Gather(nil, s.PortsTree()) // startRecord meets any error too.
+	return &withoutConfig
+}
+
+// startRecord lets rebuild and affected work at once. The setup is good without it.
+func startRecord(s settings.Settings, withoutConfig *buildsettings.Settings) {
+	file := recordFile(s)
+	if file.Exists() {
 		return
 	}
-	present, err := settingsWith(s.Cache.Source, s.PortsTree())
+	present, err := presentSettings(s)
 	if err == nil {
-		err = affected.Accept(s.Cache.Path, s.PortsTree(), present, nil)
+		err = installed.StartRecord(file, present, withoutConfig, s.PortsTree())
 	}
 	if err != nil {
 		warn("affected has no record to compare with: " + err.Error())
 		return
 	}
-	fmt.Println("record the present settings in " + path)
-	if configWasUnread {
-		fmt.Println("  no port was built with the config yet; affected -rebuild -from /dev/null lists those that it changes")
+	fmt.Println("record the present settings in " + file.Path)
+	if withoutConfig != nil {
+		fmt.Println("  no port was built with the config yet; rebuild -n or affected -rebuild -from /dev/null lists those that it changes")
 	}
 }
 
 func completeRecord(s settings.Settings) {
-	if err := affected.Complete(s.Cache.Path, s.PortsTree()); err != nil {
+	if err := recordFile(s).Complete(); err != nil {
 		warn("affected will take the moved lines for new: " + err.Error())
 	}
 }
@@ -169,7 +179,12 @@ func tryBeforeSetup(files []source.File, makeConf string, loader []byte) error {
 		return nil // Then there is no make to break.
 	}
 	read := func(nodes []translate.Node) error {
-		_, err := bmake.CleanEnvironment().System().Try(realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: loader, MakeConf: makeConf})
+		_, err := bmake.Try(realmake.Script{
+			Config:      realmake.Text(nodes, translate.ResolveIn("/")),
+			Loader:      loader,
+			MakeConf:    makeConf,
+			Environment: realmake.CleanEnvironment(),
+		})
 		return err
 	}
 	nodes, _ := source.Parse(files) // They have been checked.

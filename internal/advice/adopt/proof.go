@@ -81,7 +81,7 @@ func (p *planner) side(dir string, adoption setup.Adoption) (side, error) {
 	conf := makeconf.Anchored(source.File{Path: p.MakeConf, Data: setup.Including(adoption.CommentedOut(p.conf), dir+"/buildflags.mk")})
 	conf = ".MAKEFLAGS: -I " + maketext.Apply(home, ":Q") + "\n" + conf
 	script := realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: p.Loader, MakeConf: dir + "/make.conf"}
-	return side{bmake: bmake.System(), script: script, nodes: nodes}, errors.Join(parseErr, findErr, os.Mkdir(dir, 0o700),
+	return side{bmake: bmake, script: script, nodes: nodes}, errors.Join(parseErr, findErr, os.Mkdir(dir, 0o700),
 		os.WriteFile(dir+"/buildflags.mk", p.Loader, 0o600), os.WriteFile(script.MakeConf, []byte(conf), 0o600))
 }
 
@@ -93,10 +93,12 @@ func (s side) values(preamble string) (map[string]string, error) {
 		return nil, err
 	}
 	defer r.Close()
-	values, err := r.Globals(r.EmptyDir(), nil)
+	call := r.InDirectory(realmake.Place{}, realmake.WithSystemFiles, nil)
+	reading, err := call.Read()
 	if err != nil {
 		return nil, err
 	}
+	values := reading.Variables
 	maps.DeleteFunc(values, func(name, _ string) bool { return name[0] == '.' || strings.HasPrefix(name, "BUILDFLAGS") })
 	var names, expressions []string
 	for name, value := range values {
@@ -105,7 +107,7 @@ func (s side) values(preamble string) (map[string]string, error) {
 		}
 	}
 	// Some of sys.mk's values expand only in a rule; then the text has to do.
-	expanded, _ := r.Expand(r.EmptyDir(), nil, expressions...)
+	expanded, _ := call.Expand(expressions...)
 	for i, value := range expanded {
 		values[names[i]] = value
 	}

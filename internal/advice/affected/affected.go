@@ -1,20 +1,22 @@
-// Package affected finds the ports that an edit of the user's settings concerns.
+// Package affected finds the ports in whose directories an edit of the user's settings changes a value.
 //
-// It matches locations itself, and so needs make only once for each distinct
-// set of matching blocks, and not at all where both sides say the same.
+// It reads no port's Makefile. It needs make only once for each distinct set
+// of matching blocks, and not at all where both sides say the same.
 package affected
 
 import (
+	"fmt"
 	"slices"
 
 	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 )
 
 // A Query asks about some origins of a tree, or all if Origins is nil.
 type Query struct {
-	Old, New Settings
+	Old, New buildsettings.Settings
 	Tree     portmake.Tree
 	Origins  []string // They may end in @flavor.
 	Progress parallel.Progress
@@ -26,38 +28,61 @@ type Change struct {
 	Differences []Difference
 	Files       []string // Those whose edits are behind it.
 	Doubt       error
+
+	// The rest is known only where the port itself was asked.
+
+	Effects []Effect
+	// Successor is the port in the flavor that takes this one's place, or "".
+	Successor string
 }
 
 // A Difference is one variable's old and new value; nil is undefined.
 type Difference struct {
 	Name     string
 	Old, New *string
+	NewText  string // Unexpanded.
 	Note     string // Why it counts, where that is not plain.
+	Place    string // The line behind it, such as buildflags.conf:12, if that was looked for.
 }
 
-func (d Difference) equal(other Difference) bool {
+// Equal reports whether both say the same of the same variable.
+func (d Difference) Equal(other Difference) bool {
 	return d.Name == other.Name && equal(d.Old, other.Old) && equal(d.New, other.New)
 }
 
+// An Effect is what an edit does to a package, such as "option ZLIB: off -> on".
+type Effect struct{ Text, Place string }
+
 // Find returns the ports whose settings differ, in the order of the origins.
 func Find(q Query) ([]Change, error) {
-	c, err := newComparer(q)
+	c, err := Compare(q)
 	if err != nil {
 		return nil, err
 	}
-	defer c.close()
+	defer c.Close()
 	var changes []Change
-	for i, o := range c.compareAll(c.placesBelow("")) {
-		change := c.change(c.Origins[i], ports.OptionsName(withoutFlavor(c.Origins[i])), o.differences)
-		if change.Doubt = o.err; change.Differences != nil || o.err != nil {
+	for i, outcome := range c.InPorts() {
+		origin := c.Origins[i]
+		change := c.Change(origin, ports.OptionsName(ports.WithoutFlavor(origin)), outcome.Differences)
+		change.Doubt = outcome.Err
+		if change.Differences != nil || change.Doubt != nil {
 			changes = append(changes, change)
 		}
 	}
 	return changes, nil
 }
 
-// change adds the edits of the port's dialogs, and the files behind it all.
-func (c *comparer) change(origin, dialogName string, differences []Difference) Change {
-	inDialogs, dialogs := c.dialogs.of(dialogName)
-	return Change{Origin: origin, Differences: slices.Concat(differences, inDialogs), Files: append(filesBehind(c.edits, differences), dialogs...)}
+func (q Query) origins() ([]string, error) {
+	if q.Origins != nil {
+		return q.Origins, nil
+	}
+	directories := ports.Origins(q.Tree.Dir)
+	if directories == nil {
+		return nil, fmt.Errorf("%s: no ports there; name the tree with -tree", q.Tree.Dir)
+	}
+	isLeftBehind := func(origin string) bool { return !ports.IsPort(q.Tree.Dir, origin) }
+	if buildable := slices.DeleteFunc(slices.Clone(directories), isLeftBehind); len(buildable) > 0 {
+		return buildable, nil
+	}
+	return directories, nil
 }

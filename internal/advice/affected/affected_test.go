@@ -14,6 +14,7 @@ import (
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/dev/confgen"
 	kit "buildflagsd/internal/dev/testkit"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
@@ -38,8 +39,8 @@ func TestMain(m *testing.M) {
 }
 
 func query(t kit.Failer, tree, before, after string) affected.Query {
-	old, oldErr := affected.Gather([]source.File{{Path: "/conf", Data: before}}, tree)
-	present, err := affected.Gather([]source.File{{Path: "/conf", Data: after}}, tree)
+	old, oldErr := buildsettings.Gather([]source.File{{Path: "/conf", Data: before}}, tree)
+	present, err := buildsettings.Gather([]source.File{{Path: "/conf", Data: after}}, tree)
 	kit.Check(t, errors.Join(oldErr, err))
 	return affected.Query{Old: old, New: present, Tree: portmake.Tree{Dir: tree, Loader: cache.Loader(cache.Paths{})}}
 }

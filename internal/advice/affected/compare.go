@@ -4,171 +4,194 @@ import (
 	"cmp"
 	"errors"
 	"os"
-	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/prune"
 	"buildflagsd/internal/host/realmake"
+	"buildflagsd/internal/host/replay"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
 
-// A comparer tells what the old and the new settings leave in a directory, before any Makefile there is read.
-type comparer struct {
+// A Comparison tells what the old and the new settings leave in a directory, before any Makefile there is read.
+type Comparison struct {
 	Query
-	old, new    side
-	edits       []edit
-	dialogs     dialogEdits
-	surrounding surrounding
-	// Whether make.conf, and whether any included file, has been edited.
-	confEdited, includedEdited bool
+	Before, After Side
 
-	viewer   viewer
-	system   func() (map[string]string, error) // The variables that make has without any settings.
-	outcomes map[comparison]*outcome
+	edits   []edit
+	dialogs dialogEdits
+	// makefiles are make.conf and the included files of both sides.
+	makefiles       prune.Makefiles
+	makefilesEdited bool
+
+	directories directories
+	system      func() (map[string]string, error) // The variables that make has without any settings.
+	outcomes    map[reading]*Outcome
 }
 
-// A side is the old settings or the new.
-type side struct {
-	*replay
-	*portmake.Asker
-	*pruner
+// A Side is the old settings or the new.
+type Side struct {
+	*replay.Replay
+	asker  *portmake.Asker
+	pruner *prune.Pruner
 }
 
-// A place is where a make runs.
-type place struct {
-	dir, flavor string
-	asIf        string // Unless it is "", a directory that need not exist, and that make is told it is in.
+// A reading is all that decides an outcome. Places with the same reading share their makes.
+type reading struct{ oldConfig, newConfig, directory, flavor string }
+
+// An Outcome is how the settings differ in one place.
+type Outcome struct {
+	Differences []Difference
+	Err         error
+	// TextsDiffer is set if make had to be asked, even if it found the same values.
+	TextsDiffer bool
+
+	place realmake.Place
 }
 
-// A comparison is the work that one or more places share.
-type comparison struct{ before, after, view, flavor string }
-
-type outcome struct {
-	place       place
-	differences []Difference
-	err         error
-	asked       bool // The texts differ, even if the values here do not.
-}
-
-func newComparer(q Query) (c *comparer, err error) {
+// Compare prepares both sides, which the caller must close. It runs no make yet.
+func Compare(q Query) (*Comparison, error) {
 	bmake, err := q.Tree.Make()
-	if err == nil {
-		q.Origins, err = q.origins()
-	}
 	if err != nil {
 		return nil, err
 	}
-	c = &comparer{
-		Query: q, edits: editsBetween(q.Old.makefiles(), q.New.makefiles()), dialogs: dialogEditsBetween(q.Old.Dialogs, q.New.Dialogs),
-		surrounding: surroundingOf(q.Old, q.New), viewer: viewer{bmake: bmake, resolve: translate.ResolveIn("/")}, outcomes: map[comparison]*outcome{},
-		confEdited: q.Old.MakeConf.Data != q.New.MakeConf.Data, includedEdited: !slices.Equal(q.Old.Included, q.New.Included),
+	if q.Origins, err = q.origins(); err != nil {
+		return nil, err
 	}
-	c.system = sync.OnceValues(func() (map[string]string, error) {
-		asker, err := q.Tree.Rehearse(realmake.Script{MakeConf: os.DevNull})
-		if err != nil {
-			return nil, err
-		}
-		defer asker.Close()
-		return asker.AsIf(ports.Dir(q.Tree.Dir, ports.AnyPort(q.Tree.Dir)), "").Globals(asker.EmptyDir(), nil) // In a port, sys.mk sets more.
-	})
-	if err := errors.Join(c.old.open(q.Old, q.New, q.Tree), c.new.open(q.New, q.Old, q.Tree)); err != nil {
-		c.close()
+	c := &Comparison{
+		Query:           q,
+		edits:           editsBetween(q.Old.Makefiles(), q.New.Makefiles()),
+		dialogs:         dialogEditsBetween(q.Old.Dialogs, q.New.Dialogs),
+		makefiles:       prune.Scan(slices.Concat(q.Old.PlainMakefiles(), q.New.PlainMakefiles())),
+		makefilesEdited: q.Old.MakeConf.Data != q.New.MakeConf.Data || !slices.Equal(q.Old.Included, q.New.Included),
+		directories:     directories{bmake: bmake, resolve: translate.ResolveIn("/")},
+		system:          sync.OnceValues(func() (map[string]string, error) { return systemVariables(q.Tree) }),
+		outcomes:        map[reading]*Outcome{},
+	}
+	if err := errors.Join(c.Before.open(q.Old, q.New, q.Tree), c.After.open(q.New, q.Old, q.Tree)); err != nil {
+		c.Close()
 		return nil, err
 	}
 	return c, nil
 }
 
-func (s *side) open(own, other Settings, tree portmake.Tree) (err error) {
-	if s.replay, err = newReplay(own, other, tree.Dir); err == nil {
-		s.pruner = newPruner(s.replay.nodes, translate.ResolveIn("/"))
-		tree.Cache = "" // No port is read.
-		s.Asker, err = tree.Rehearse(s.script)
+func systemVariables(tree portmake.Tree) (map[string]string, error) {
+	asker, err := tree.Rehearse(realmake.Script{MakeConf: os.DevNull})
+	if err != nil {
+		return nil, err
 	}
+	defer asker.Close()
+	inAPort := realmake.Place{AsIf: ports.Dir(tree.Dir, ports.AnyPort(tree.Dir))} // There sys.mk sets more.
+	read, err := asker.InDirectory(inAPort, realmake.WithSystemFiles, nil).Read()
+	return read.Variables, err
+}
+
+func (s *Side) open(own, other buildsettings.Settings, tree portmake.Tree) (err error) {
+	if s.Replay, err = replay.New(own, other, tree.Dir); err != nil {
+		return err
+	}
+	s.pruner = prune.New(s.Config, translate.ResolveIn("/"))
+	s.asker, err = s.WithoutPorts(tree)
 	return err
 }
 
-func (c *comparer) close() {
-	for _, s := range []side{c.old, c.new} {
-		if s.Asker != nil {
-			s.Close()
+// Close removes the files of both sides.
+func (c *Comparison) Close() {
+	for _, side := range []Side{c.Before, c.After} {
+		if side.asker != nil {
+			side.asker.Close()
 		}
-		if s.replay != nil {
-			s.remove()
+		if side.Replay != nil {
+			side.Replay.Close()
 		}
 	}
 }
 
-// portName stands for a port's name, in a directory below it.
-const portName = "\x00"
+// InPorts returns the outcome in the directory of each origin.
+func (c *Comparison) InPorts() []*Outcome { return c.BelowPorts(nil) }
 
-// placesBelow returns a place for each origin: its own directory, or one below that.
-func (c *comparer) placesBelow(below string) []place {
-	places := make([]place, len(c.Origins))
+// BelowPorts is InPorts for a directory below each port, which need not exist.
+func (c *Comparison) BelowPorts(below func(origin string) string) []*Outcome {
+	places := make([]realmake.Place, len(c.Origins))
 	for i, origin := range c.Origins {
-		port, flavor, _ := strings.Cut(origin, "@")
-		if places[i] = (place{dir: ports.Dir(c.Tree.Dir, port), flavor: flavor}); below != "" {
-			places[i].asIf = filepath.Join(places[i].dir, strings.Replace(below, portName, path.Base(port), 1))
+		places[i] = realmake.Place{Dir: ports.Dir(c.Tree.Dir, origin), Flavor: ports.Flavor(origin)}
+		if below != nil {
+			places[i].AsIf = filepath.Join(places[i].Dir, below(origin))
 		}
 	}
-	return places
+	return c.inAll(places)
 }
 
-// compareAll returns the outcome in each place. It makes each distinct comparison once, in parallel.
-func (c *comparer) compareAll(places []place) []*outcome {
-	all, same := make([]*outcome, len(places)), new(outcome)
-	var fresh []*outcome
-	for i, p := range places {
-		key, differs := c.comparisonIn(p)
-		if !differs {
-			all[i] = same
+// In returns the outcome in any directory, which need not exist.
+func (c *Comparison) In(dir string) *Outcome { return c.inAll([]realmake.Place{{AsIf: dir}})[0] }
+
+// inAll asks make once for each distinct reading, in parallel.
+func (c *Comparison) inAll(places []realmake.Place) []*Outcome {
+	all := make([]*Outcome, len(places))
+	unchanged := new(Outcome)
+	var unasked []*Outcome
+	for i, place := range places {
+		key := c.readingIn(place)
+		if key.oldConfig == key.newConfig && !c.makefilesEdited {
+			all[i] = unchanged
 			continue
 		}
 		if c.outcomes[key] == nil {
-			c.outcomes[key] = &outcome{place: p, asked: true}
-			fresh = append(fresh, c.outcomes[key])
+			c.outcomes[key] = &Outcome{place: place, TextsDiffer: true}
+			unasked = append(unasked, c.outcomes[key])
 		}
 		all[i] = c.outcomes[key]
 	}
-	parallel.Map(fresh, c.Progress, func(o *outcome) *outcome {
-		o.differences, o.err = c.differencesIn(o.place)
+	parallel.Map(unasked, c.Progress, func(o *Outcome) *Outcome {
+		o.Differences, o.Err = c.differencesIn(o.place)
 		return o
 	})
 	return all
 }
 
-// comparisonIn reports whether the two sides may differ there.
-func (c *comparer) comparisonIn(p place) (key comparison, differs bool) {
-	dir := c.viewer.view(cmp.Or(p.asIf, p.dir))
-	before, after := c.old.residueFor(dir), c.new.residueFor(dir)
-	key = comparison{before: before.text, after: after.text, view: c.surrounding.viewOf(dir.reported), flavor: p.flavor}
-	if before.dependsOnDirectory || after.dependsOnDirectory {
-		key.view = dir.reported
+func (c *Comparison) readingIn(place realmake.Place) reading {
+	dir := c.directories.asMakeSees(cmp.Or(place.AsIf, place.Dir))
+	before, after := c.Before.pruner.For(dir), c.After.pruner.For(dir)
+	key := reading{oldConfig: before.Text, newConfig: after.Text, directory: c.makefiles.Key(dir.Reported), flavor: place.Flavor}
+	if before.DependsOnDirectory || after.DependsOnDirectory {
+		key.directory = dir.Reported
 	}
-	return key, before.text != after.text || c.confEdited || c.includedEdited
+	return key
 }
 
-// A viewer knows whether this make reports a symlinked directory by the name it was entered by.
-type viewer struct {
-	bmake    realmake.Make
-	resolve  translate.Resolver
-	asked    bool
-	physical bool
+// Change returns the differences with the edits of the port's dialogs, and the files behind it all.
+func (c *Comparison) Change(origin, dialogName string, differences []Difference) Change {
+	inDialogs, dialogs := c.dialogs.of(dialogName)
+	return Change{
+		Origin:      origin,
+		Differences: slices.Concat(differences, inDialogs),
+		Files:       append(filesBehind(c.edits, differences), dialogs...),
+	}
 }
 
-func (v *viewer) view(path string) directory {
-	dir := directory{reported: path, physical: v.resolve(path)}
-	if !v.asked && dir.physical != path && source.StatOf(path).Exists() {
-		reported, err := v.bmake.Expand(path, nil, "${.CURDIR}")
-		v.asked, v.physical = err == nil, err == nil && reported[0] != path
+// directories knows whether this make reports a symlinked directory by the name it was entered by.
+type directories struct {
+	bmake           realmake.Make
+	resolve         translate.Resolver
+	asked           bool
+	reportsPhysical bool
+}
+
+func (d *directories) asMakeSees(path string) prune.Directory {
+	physical := d.resolve(path)
+	if !d.asked && physical != path && source.StatOf(path).Exists() {
+		reported, err := d.bmake.WithoutConfig(path, realmake.NoSystemFiles, nil).Expand("${.CURDIR}")
+		d.asked = err == nil
+		d.reportsPhysical = d.asked && reported[0] != path
 	}
-	if v.physical {
-		dir.reported = dir.physical
+	if d.reportsPhysical {
+		return prune.Directory{Reported: physical, Physical: physical}
 	}
-	return dir
+	return prune.Directory{Reported: path, Physical: physical}
 }

@@ -2,14 +2,11 @@ package affected
 
 import (
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/host/makeconf"
-	"buildflagsd/internal/host/ports"
+	"buildflagsd/internal/host/replay"
 	"buildflagsd/internal/host/source"
 )
 
@@ -40,7 +37,7 @@ func choicesIn(text string) map[string]string {
 		if line.Variable != "" && line.Variable[0] != '_' {
 			choices[line.Variable] += line.Value + " "
 		} else if line.Variable == "" && line.Kind != makeconf.Comment {
-			choices[directivesVariable] += line.Code + " "
+			choices[replay.DirectivesVariable] += line.Code + " "
 		}
 	}
 	return choices
@@ -49,26 +46,14 @@ func choicesIn(text string) map[string]string {
 // of returns the edits of the dialogs in one directory.
 func (d dialogEdits) of(name string) (differences []Difference, files []string) {
 	for _, e := range d[name] {
-		differences, files = append(differences, e.differences...), append(files, e.path)
+		for _, difference := range e.differences {
+			difference.Place = e.path
+			differences = append(differences, difference)
+		}
+		files = append(files, e.path)
 	}
 	return differences, files
 }
 
-var borrowsADialog = lazy.Regexp(`OPTIONS_NAME|OPTIONS_FILE|MASTERDIR|include\s*"`)
-
-// mayConcern returns a test for the ports that may read an edited dialog which is not named after them.
-func (d dialogEdits) mayConcern(tree string) func(origin string) bool {
-	hasStray := slices.ContainsFunc(slices.Collect(maps.Keys(d)), func(name string) bool { return !ports.IsPort(tree, ports.OriginOf(name)) })
-	return func(origin string) bool {
-		if len(d) == 0 || hasStray {
-			return hasStray
-		}
-		makefile, _ := os.ReadFile(ports.Dir(tree, origin) + "/Makefile")
-		return borrowsADialog().Match(makefile)
-	}
-}
-
-func withoutFlavor(origin string) string {
-	port, _, _ := strings.Cut(origin, "@")
-	return port
-}
+// EditedDialogs returns the names of the directories in which a dialog has changed, such as www_firefox.
+func (c *Comparison) EditedDialogs() []string { return slices.Collect(maps.Keys(c.dialogs)) }

@@ -12,26 +12,40 @@ import (
 )
 
 // differencesIn has make read both sides in one place.
-func (c *comparer) differencesIn(p place) ([]Difference, error) {
-	if !source.StatOf(p.dir).Exists() {
-		p.dir, p.asIf = c.old.EmptyDir(), cmp.Or(p.asIf, p.dir)
+func (c *Comparison) differencesIn(place realmake.Place) ([]Difference, error) {
+	if !source.StatOf(place.Dir).Exists() {
+		place.Dir, place.AsIf = "", cmp.Or(place.AsIf, place.Dir)
 	}
-	before, after := c.old.AsIf(p.asIf, p.flavor), c.new.AsIf(p.asIf, p.flavor)
+	before := c.Before.asker.InDirectory(place, realmake.WithSystemFiles, nil)
+	after := c.After.asker.InDirectory(place, realmake.WithSystemFiles, nil)
 	system, systemErr := c.system()
-	was, beforeErr := before.Read(p.dir, nil)
-	now, afterErr := after.Read(p.dir, nil)
+	was, beforeErr := before.Read()
+	now, afterErr := after.Read()
 	if err := cmp.Or(systemErr, beforeErr, afterErr); err != nil {
 		return nil, err
 	}
-	names := slices.Concat(differingKeys(system, was.Variables), differingKeys(system, now.Variables))
-	slices.Sort(names)
+
+	names := namesToCompare(system, was, now)
+	old, beforeErr := valuesOf(names, was.Variables, system, before)
+	present, afterErr := valuesOf(names, now.Variables, system, after)
+	differences := differencesOf(old, present)
+	for i, d := range differences {
+		differences[i].NewText = now.Variables[d.Name]
+	}
+	return append(differences, changedRules(was, now)...), cmp.Or(beforeErr, afterErr)
+}
+
+// namesToCompare returns the settings whose text was edited, and those that may refer to one of them.
+func namesToCompare(system map[string]string, was, now realmake.Reading) (names []string) {
 	edited := slices.DeleteFunc(differingKeys(was.Variables, now.Variables), isOurs)
-	names = slices.DeleteFunc(slices.Compact(names), func(name string) bool {
-		return isOurs(name) || !slices.Contains(edited, name) && !now.MayReach([]string{now.Variables[name]}, edited)
-	})
-	old, beforeErr := valuesOf(names, was.Variables, system, before, p.dir)
-	present, afterErr := valuesOf(names, now.Variables, system, after, p.dir)
-	return append(differencesOf(old, present), changedRules(was, now)...), cmp.Or(beforeErr, afterErr)
+	settings := slices.Concat(differingKeys(system, was.Variables), differingKeys(system, now.Variables))
+	slices.Sort(settings)
+	for _, name := range slices.DeleteFunc(slices.Compact(settings), isOurs) {
+		if slices.Contains(edited, name) || now.MayReach([]string{now.Variables[name]}, edited) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 const exportedVariable = ".MAKE.EXPORTED"
@@ -41,7 +55,7 @@ func isOurs(name string) bool {
 	return strings.HasPrefix(name, "BUILDFLAGS") || strings.HasPrefix(name, ".MAKE") && name != exportedVariable
 }
 
-// changedRules leaves .MAKEFLAGS to directivesVariable, since buildflags.mk and the framework use that rule too.
+// changedRules leaves .MAKEFLAGS to replay.DirectivesVariable, since buildflags.mk and the framework use that rule too.
 func changedRules(was, now realmake.Reading) (differences []Difference) {
 	for _, target := range differingKeys(was.Rules, now.Rules) {
 		if target != ".MAKEFLAGS" && fold(was.Rules[target]) != fold(now.Rules[target]) {
@@ -53,7 +67,8 @@ func changedRules(was, now realmake.Reading) (differences []Difference) {
 
 func differencesOf(was, now map[string]string) (differences []Difference) {
 	for _, name := range differingKeys(was, now) {
-		if d := (Difference{Name: name, Old: lookup(was, name), New: lookup(now, name)}); !equal(d.Old, d.New) {
+		d := Difference{Name: name, Old: lookup(was, name), New: lookup(now, name)}
+		if !equal(d.Old, d.New) {
 			differences = append(differences, d)
 		}
 	}
@@ -62,12 +77,13 @@ func differencesOf(was, now map[string]string) (differences []Difference) {
 
 // valuesOf expands those of the names that are defined. A value that waits for
 // a variable of the port, such as ${PORTNAME}, keeps its text as well.
-func valuesOf(names []string, globals, system map[string]string, bmake realmake.Make, dir string) (map[string]string, error) {
+func valuesOf(names []string, globals, system map[string]string, call realmake.Call) (map[string]string, error) {
 	values := map[string]string{}
 	var waiting, expressions []string
 	for _, name := range names {
 		if text, defined := globals[name]; strings.Contains(text, "$") {
-			waiting, expressions = append(waiting, name), append(expressions, "${"+maketext.Literal(name)+"}")
+			waiting = append(waiting, name)
+			expressions = append(expressions, "${"+maketext.Literal(name)+"}")
 		} else if defined {
 			values[name] = text
 		}
@@ -75,7 +91,7 @@ func valuesOf(names []string, globals, system map[string]string, bmake realmake.
 	if waiting == nil {
 		return values, nil
 	}
-	expanded, err := bmake.Expand(dir, nil, expressions...)
+	expanded, err := call.Expand(expressions...)
 	for i, value := range expanded {
 		// What sys.mk itself refers to is no variable of the port.
 		passed := map[string]bool{}
@@ -103,7 +119,8 @@ func unresolved(name string, globals map[string]string, seen map[string]bool) (t
 			continue
 		}
 		if inner, innerWaits := unresolved(reference, globals, seen); innerWaits {
-			if waits = true; inner != "" {
+			waits = true
+			if inner != "" {
 				text += ", " + reference + "=" + inner
 			}
 		}
@@ -117,7 +134,8 @@ func lookup(globals map[string]string, name string) *string {
 		return nil
 	}
 	// The spaces between words mean nothing, unless they may be quoted.
-	if value = strings.TrimSpace(value); !strings.ContainsAny(value, `"'\`) {
+	value = strings.TrimSpace(value)
+	if !strings.ContainsAny(value, `"'\`) {
 		value = fold(value)
 	}
 	return &value
@@ -126,3 +144,18 @@ func lookup(globals map[string]string, name string) *string {
 func equal(a, b *string) bool { return a == b || a != nil && b != nil && *a == *b }
 
 func fold(value string) string { return strings.Join(strings.Fields(value), " ") }
+
+func differingKeys(a, b map[string]string) (keys []string) {
+	for key, value := range a {
+		if other, found := b[key]; !found || other != value {
+			keys = append(keys, key)
+		}
+	}
+	for key := range b {
+		if _, found := a[key]; !found {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return keys
+}

@@ -1,32 +1,46 @@
 package affected
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
+
+	"buildflagsd/internal/host/buildsettings"
 )
 
-// Since calls find once for each of the record's settings, and returns the changes in the order of the origins.
-func (r Record) Since(q Query, find func(Query) ([]Change, error)) ([]Change, error) {
+// A Finder is Find, or a function that looks closer.
+type Finder func(Query) ([]Change, error)
+
+// Since is for ports that differ in their old settings. It calls find once for
+// each that oldSettings returns, and gives the changes in the order of the origins.
+func Since(oldSettings func(origin string) *buildsettings.Settings, q Query, find Finder) ([]Change, error) {
 	origins, err := q.origins()
 	if err != nil {
 		return nil, err
 	}
-	groups, unknown := r.divide(origins)
-	var failures error
-	if len(unknown) > 0 {
-		failures = fmt.Errorf("no old config is recorded for %s and %d more; name one with -from, or run affected -accept after a rebuild", unknown[0], len(unknown)-1)
+	groups := map[*buildsettings.Settings][]string{}
+	for _, origin := range origins {
+		old := oldSettings(origin)
+		groups[old] = append(groups[old], origin)
 	}
+
+	var failures error
 	found := map[string]Change{}
-	for _, group := range groups {
-		q.Origins, q.Old = group.origins, group.settings
+	for old, group := range groups {
+		if old == nil {
+			failures = errors.Join(failures, notRecorded(group))
+			continue
+		}
+		if old.Equal(q.New) {
+			continue
+		}
+		q.Origins, q.Old = group, *old
 		changes, err := find(q)
 		failures = errors.Join(failures, err)
 		for _, change := range changes {
 			found[change.Origin] = change
 		}
 	}
+
 	var changes []Change
 	for _, origin := range origins {
 		if change, changed := found[origin]; changed {
@@ -36,25 +50,7 @@ func (r Record) Since(q Query, find func(Query) ([]Change, error)) ([]Change, er
 	return changes, failures
 }
 
-// divide gives each origin to its old settings, if it has any.
-func (r Record) divide(origins []string) (groups []acceptance, unknown []string) {
-	const allOthers = ""
-	groupOf := map[string]int{}
-	for _, a := range r.accepted {
-		groups = append(groups, acceptance{settings: a.settings})
-		if a.origins == nil {
-			groupOf[allOthers] = len(groups)
-		}
-		for _, origin := range a.origins {
-			groupOf[origin] = len(groups)
-		}
-	}
-	for _, origin := range origins {
-		if number := cmp.Or(groupOf[origin], groupOf[withoutFlavor(origin)], groupOf[allOthers]); number > 0 {
-			groups[number-1].origins = append(groups[number-1].origins, origin)
-		} else {
-			unknown = append(unknown, origin)
-		}
-	}
-	return slices.DeleteFunc(groups, func(a acceptance) bool { return a.origins == nil }), unknown
+func notRecorded(origins []string) error {
+	const advice = "name one with -from, or run affected -accept after a rebuild"
+	return fmt.Errorf("no old config is recorded for %s and %d more; %s", origins[0], len(origins)-1, advice)
 }

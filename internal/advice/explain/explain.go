@@ -67,7 +67,7 @@ func Explain(q Question) (Report, error) {
 		return Report{}, err
 	}
 	nodes, dir, names := q.Config, q.Dir, q.Names
-	r := runner{Question: q, bmake: bmake.WithSystemFiles(dir)}
+	r := runner{Question: q, bmake: bmake, system: bmake.UsableSystemFiles(dir)}
 	named := len(names) > 0
 	if !named {
 		if names, err = r.touchedNames(); err != nil {
@@ -98,7 +98,8 @@ func Explain(q Question) (Report, error) {
 
 type runner struct {
 	Question
-	bmake realmake.Make
+	bmake  realmake.Make
+	system realmake.SystemFiles
 }
 
 // touchedNames has to ask make, since loops, included files and the knobs name variables too.

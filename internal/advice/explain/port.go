@@ -26,7 +26,7 @@ func (r runner) askPort(report *Report, tree string) error {
 		return err
 	}
 	defer asker.Close()
-	port := asker.Port(origin + "@" + r.Flavor)
+	port := asker.Port(ports.WithFlavor(origin, r.Flavor))
 	log, err := port.Logged(portmake.OptionQuestions...)
 	if err != nil {
 		return err

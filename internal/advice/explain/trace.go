@@ -41,13 +41,16 @@ func (r runner) trace(names []string) (*trace, error) {
 		}
 	})
 	rehearsal, err := r.bmake.Rehearse(realmake.Script{
-		Config: portmake.Marked(append(initial, body...)), Loader: r.Ports.Loader, After: append(realmake.Text(afterConf, nil), portmake.MakeConfEnd+"=yes\n"...),
+		Config: portmake.Marked(append(initial, body...)),
+		Loader: r.Ports.Loader,
+		After:  append(realmake.Text(afterConf, nil), portmake.MakeConfEnd+"=yes\n"...),
 	})
 	if err != nil {
 		return nil, err
 	}
 	defer rehearsal.Close()
-	log, err := rehearsal.AsIf("", r.Flavor).Logged(r.Dir, realmake.Text(final, nil))
+	place := realmake.Place{Dir: r.Dir, Flavor: r.Flavor}
+	log, err := rehearsal.InDirectory(place, r.system, realmake.Text(final, nil)).Logged()
 	for _, message := range realmake.Messages(log.Stderr) {
 		number, rest, _ := strings.Cut(message.Text, " ")
 		if i, err := strconv.Atoi(number); message.IsNote && err == nil && i < len(in.handlers) {

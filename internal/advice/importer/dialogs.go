@@ -124,11 +124,11 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 	if dl.err != nil {
 		return dl.err
 	}
-	values, err := asker.Port(dl.origin).Expand(portmake.FlavorQuestions...)
+	flavors, defaultFlavor, err := asker.Port(dl.origin).Flavors()
 	if err != nil {
 		return err
 	}
-	defaultFlavor, flavored := strings.TrimSpace(values[1]), portmake.Flavors(dl.origin, values)
+	flavored := append([]string{dl.origin}, portmake.OtherFlavors(dl.origin, flavors, defaultFlavor)...)
 	var readers []string
 	needed, gone := map[string]bool{}, maps.Clone(dl.choices)
 	dl.wanted = map[string][]string{}
@@ -145,8 +145,8 @@ func (d DialogImport) trim(asker *portmake.Asker, dl *dialog) error {
 		if err := cmp.Or(configuredErr, defaultsErr); err != nil {
 			return err
 		}
-		_, flavor, _ := strings.Cut(origin, "@")
-		dl.wanted[origin], readers = saved.On, append(readers, cmp.Or(flavor, defaultFlavor))
+		dl.wanted[origin] = saved.On
+		readers = append(readers, cmp.Or(ports.Flavor(origin), defaultFlavor))
 		for _, option := range saved.All {
 			on, isChosen := dl.choices[option]
 			if delete(gone, option); isChosen && (on != defaults.IsOn(option) || on != configured.IsOn(option)) {

@@ -22,12 +22,12 @@ func (c *checker) askMake() error {
 	if err != nil {
 		return err
 	}
-	bmake = bmake.WithSystemFiles(dir)
+	system := bmake.UsableSystemFiles(dir)
 	for _, entered := range append([][]*translate.Branch{nil}, c.blocksToEnter()...) {
 		m := realmake.Marker{Entered: entered, Values: true}
 		// pkgsrc would have set this one.
 		nodes := append([]translate.Node{&translate.Assign{Name: "PKGPATH", Operator: "?=", Value: "category/port"}}, m.Mark(append(c.buildersNodes(), c.nodes...))...)
-		_, stderr, err := bmake.Run(dir, realmake.Text(nodes, c.resolve))
+		stderr, err := bmake.WithoutConfig(dir, system, realmake.Text(nodes, c.resolve)).Run()
 		complaints := m.Blame(stderr)
 		if err != nil && complaints == nil {
 			return err

@@ -16,6 +16,9 @@ var pending struct {
 	undos []*func()
 }
 
+// deferring is held while a signal must wait.
+var deferring sync.Mutex
+
 // Handle makes SIGINT, SIGTERM and SIGHUP undo all that is guarded, before they end the process as usual.
 func Handle() {
 	signals := make(chan os.Signal, 1)
@@ -26,6 +29,7 @@ func Handle() {
 	}
 	go func() {
 		s := <-signals
+		deferring.Lock()
 		// The lock is never released. So nothing new starts, and nobody reports a killed make as a failure.
 		pending.Lock()
 		for _, undo := range slices.Backward(pending.undos) {
@@ -34,6 +38,13 @@ func Handle() {
 		signal.Reset(s)
 		syscall.Kill(os.Getpid(), s.(syscall.Signal))
 	}()
+}
+
+// Defer does work that must not be left halfway. A signal takes effect after it.
+func Defer(work func() error) error {
+	deferring.Lock()
+	defer deferring.Unlock()
+	return work()
 }
 
 // Guard calls start. If that succeeds, an interrupt calls undo, until the caller has called release.

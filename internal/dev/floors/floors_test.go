@@ -14,6 +14,7 @@ import (
 var floors = []string{
 	tools,
 	"cmd",
+	"internal/action",
 	"internal/advice",
 	"internal/service",
 	"daemon",

@@ -93,10 +93,7 @@ func (p Port) Defaults(optionsName string) (Options, error) {
 }
 
 // WithoutDialogs returns the port as it is without what make config has saved.
-func (p Port) WithoutDialogs() Port {
-	p.text += NoDialogs
-	return p
-}
+func (p Port) WithoutDialogs() Port { return p.After(NoDialogs) }
 
 // NoDialogs is the make text for that.
 const NoDialogs = "PORT_DBDIR=/dev/null/none\n"

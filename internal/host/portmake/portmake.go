@@ -6,7 +6,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"buildflagsd/internal/base/maketext"
@@ -76,7 +75,9 @@ func (t Tree) hasPublishedPresets() bool {
 		return false
 	}
 	defer asker.Close()
-	taken, err := asker.Expand(ports.Dir(t.Dir, ports.AnyPort(t.Dir)), []byte(presets.EmptyPort("")), "${"+presets.TakenVariable+"}")
+	place := realmake.Place{Dir: ports.Dir(t.Dir, ports.AnyPort(t.Dir))}
+	call := asker.InDirectory(place, realmake.WithSystemFiles, []byte(presets.EmptyPort("")))
+	taken, err := call.Expand("${" + presets.TakenVariable + "}")
 	return err == nil && taken[0] != ""
 }
 
@@ -101,8 +102,10 @@ func (t Tree) Rehearse(script realmake.Script) (*Asker, error) {
 	if t.Dir != ports.Usual() && ports.HasFramework(t.Dir) {
 		end = "PORTSDIR=" + maketext.Literal(t.Dir) + "\n" + end
 	}
-	script.Loader, script.MakeConf, script.After = t.Loader, cmp.Or(script.MakeConf, t.MakeConf), slices.Concat(script.After, []byte(end))
-	r, err := bmake.System().Rehearse(script)
+	script.Loader = t.Loader
+	script.MakeConf = cmp.Or(script.MakeConf, t.MakeConf)
+	script.After = slices.Concat(script.After, []byte(end))
+	r, err := bmake.Rehearse(script)
 	if err != nil {
 		return nil, err
 	}
@@ -113,65 +116,6 @@ func (t Tree) Rehearse(script realmake.Script) (*Asker, error) {
 		presets.Lend(t.Cache, r.ConfigFile())
 	}
 	return &Asker{Rehearsal: r, tree: t.Dir}, nil
-}
-
-// A Port is one flavor of one port, under an Asker's config.
-type Port struct {
-	Dir  string
-	make realmake.Make
-	text string // Read at the end of make.conf.
-}
-
-// Port takes an origin, which may end in @flavor.
-func (a *Asker) Port(origin string) Port {
-	_, flavor, _ := strings.Cut(origin, "@")
-	return Port{Dir: ports.Dir(a.tree, origin), make: a.InPort(flavor)}
-}
-
-// BlankPort returns a port that has only a name, in a directory that no setting picks out. It takes no With.
-func (a *Asker) BlankPort() Port {
-	return Port{Dir: a.EmptyDir(), make: a.AsIf(ports.Dir(a.tree, "category/port"), ""), text: "PORTSDIR?=" + maketext.Literal(a.tree) + "\n" + presets.EmptyPort("")}
-}
-
-// Without returns the port with a variable undefined at the end of make.conf.
-func (p Port) Without(name string) Port {
-	p.text += ".undef " + maketext.Literal(name) + "\n"
-	return p
-}
-
-// With returns the port with a variable set to plain text at the end of make.conf.
-func (p Port) With(name, value string) Port {
-	p.text += maketext.Literal(name) + "=" + maketext.Literal(value) + "\n"
-	return p
-}
-
-// Expand returns the values of expressions.
-func (p Port) Expand(expressions ...string) ([]string, error) {
-	return p.make.Expand(p.Dir, []byte(p.text), expressions...)
-}
-
-// Read is Expand, with the port's variables and rules.
-func (p Port) Read(expressions ...string) (realmake.Reading, error) {
-	return p.make.Read(p.Dir, []byte(p.text), expressions...)
-}
-
-// Logged is Expand, with all that make has assigned.
-func (p Port) Logged(expressions ...string) (realmake.Log, error) {
-	return p.make.Logged(p.Dir, []byte(p.text), expressions...)
-}
-
-// FlavorQuestions are the expressions whose values Flavors needs.
-var FlavorQuestions = []string{"${FLAVORS}", "${FLAVOR}"}
-
-// Flavors returns the origin itself if it names a flavor, and else also each of the port's further flavors.
-func Flavors(origin string, values []string) []string {
-	origins := []string{origin}
-	for flavor := range strings.FieldsSeq(values[0]) {
-		if flavor != strings.TrimSpace(values[1]) && !strings.Contains(origin, "@") {
-			origins = append(origins, origin+"@"+flavor)
-		}
-	}
-	return origins
 }
 
 // Between returns the assignments after the one to the first name and before the one to the last, or the end for "".

@@ -95,13 +95,10 @@ func AnyPort(tree string) string {
 }
 
 // Dir returns the directory of an origin, which may end in @flavor.
-func Dir(tree, origin string) string {
-	port, _, _ := strings.Cut(origin, "@")
-	return filepath.Join(tree, port)
-}
+func Dir(tree, origin string) string { return filepath.Join(tree, WithoutFlavor(origin)) }
 
 // IsPort tells a port from a directory that a removed port left behind.
-func IsPort(tree, origin string) bool { return exists(filepath.Join(tree, origin, "Makefile")) }
+func IsPort(tree, origin string) bool { return exists(filepath.Join(Dir(tree, origin), "Makefile")) }
 
 func exists(path string) bool {
 	_, err := os.Stat(path)
@@ -118,31 +115,6 @@ func subdirs(dir string) []string {
 		}
 	}
 	return names
-}
-
-// A Move is an entry of a tree's MOVED file. To is empty for a port that was removed.
-type Move struct{ To, Date, Why string }
-
-// Moves reads MOVED, and follows a port that moved several times to its last name.
-func Moves(tree string) map[string]Move {
-	text, _ := os.ReadFile(filepath.Join(tree, "MOVED"))
-	lines := strings.Split(string(text), "\n")
-	moves := map[string]Move{}
-	for _, line := range slices.Backward(lines) {
-		fields := strings.SplitN(line, "|", 4)
-		if len(fields) < 4 || strings.HasPrefix(line, "#") {
-			continue
-		}
-		to, _, _ := strings.Cut(fields[1], "@")
-		move, later := moves[to]
-		if !later || exists(filepath.Join(tree, to)) {
-			move = Move{To: to, Date: fields[2], Why: fields[3]}
-		}
-		if _, known := moves[fields[0]]; !known {
-			moves[fields[0]] = move
-		}
-	}
-	return moves
 }
 
 // DialogDir returns where the framework has make config save its choices, unless PORT_DBDIR is set.

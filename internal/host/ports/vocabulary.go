@@ -78,6 +78,16 @@ func OptionsOwner(variable string) string {
 	return ""
 }
 
+var perPortVariable = lazy.Regexp(`^([a-z][\w.+-]*_[\w.+-]+?)_(VARS|(UN)?SET(_FORCE)?)$`)
+
+// Addressee is OptionsOwner, and also knows lang_python39_VARS. The framework reads these only in that port.
+func Addressee(variable string) string {
+	if match := perPortVariable().FindStringSubmatch(variable); match != nil {
+		return match[1]
+	}
+	return ""
+}
+
 // OptionsName returns what a port's own variables begin with, unless its Makefile says otherwise.
 func OptionsName(origin string) string { return strings.Replace(origin, "/", "_", 1) }
 

@@ -48,8 +48,9 @@ type group struct {
 
 type prober struct {
 	*Set
-	bmake realmake.Make
-	path  string
+	bmake       realmake.Make
+	path        string
+	environment []string
 }
 
 // Probe has the tree's framework ask its questions, as an unprivileged user.
@@ -64,11 +65,11 @@ func Probe(ctx context.Context, request Request) *Set {
 		p.leaveOut("all", err)
 		return p.Set
 	}
-	environment := []string{"PATH=" + p.path, "__MAKE_CONF=/dev/null", "MAKECONF=/dev/null"}
+	p.environment = []string{"PATH=" + p.path, "__MAKE_CONF=/dev/null", "MAKECONF=/dev/null"}
 	if dirs := os.Getenv("MAKESYSPATH"); dirs != "" {
-		environment = append(environment, "MAKESYSPATH="+dirs)
+		p.environment = append(p.environment, "MAKESYSPATH="+dirs)
 	}
-	p.bmake = bmake.System().Confined(environment...).Until(ctx).Within(request.Patience)
+	p.bmake = bmake.Until(ctx).Within(request.Patience)
 
 	const port = "GNU_CONFIGURE=yes\n"
 	host, err := p.evaluate(port, nil)
@@ -151,7 +152,7 @@ func (p *prober) watchAllProbes(failed evaluation) {
 func (p *prober) evaluate(port string, answers []answer) (evaluation, error) {
 	text := "PORTSDIR=" + maketext.Literal(p.tree) + "\n" + assignments(answers) + EmptyPort(port)
 	// The framework includes ../Makefile.inc, so no directory under /tmp will do.
-	log, err := p.bmake.Logged("/", []byte(text))
+	log, err := p.bmake.Confined(p.environment, []byte(text)).Logged()
 	if err == nil && log.Stderr != "" {
 		err = fmt.Errorf("a probe complained: %.200s", strings.Join(realmake.Complaints(log.Stderr), "; "))
 	}

@@ -26,9 +26,9 @@ type Log struct {
 }
 
 // Logged is Expand, and tells where make set each variable.
-func (m Make) Logged(dir string, text []byte, expressions ...string) (Log, error) {
+func (c Call) Logged(expressions ...string) (Log, error) {
 	var l assignmentLog
-	values, stderr, err := m.debugLog(dir, text, expressions, "pv", l.add)
+	values, stderr, err := c.debugLog(expressions, "pv", l.add)
 	return Log{Assignments: l.all, Values: values, Stderr: stderr}, err
 }
 

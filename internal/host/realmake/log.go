@@ -16,20 +16,20 @@ import (
 const maxLog = 4 * maxOutput
 
 // debugLog is Expand with some of make's -d flags. It calls each for the lines of the log, even after a failure.
-func (m Make) debugLog(dir string, text []byte, expressions []string, flags string, each func(line string)) (values []string, stderr string, err error) {
+func (c Call) debugLog(expressions []string, flags string, each func(line string)) (values []string, stderr string, err error) {
 	// The log needs a file: on standard output it would end up in the result of each !=.
 	log, remove, err := interrupt.TempFile("buildflagsd-log")
 	if err != nil {
 		return nil, "", err
 	}
 	defer remove()
-	if m.dropsPrivileges() {
+	if c.dropsPrivileges() {
 		if err := log.Chown(nobody, nobody); err != nil {
 			return nil, "", err
 		}
 	}
 	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
-	stdout, stderr, err := m.run(dir, asking(text, expressions), "-d", "-"+flags+"F+"+log.Name())
+	stdout, stderr, err := c.run(asking(expressions), "-v", answersVariable, "-d", "-"+flags+"F+"+log.Name())
 	lines, size := bufio.NewScanner(log), 0
 	lines.Buffer(make([]byte, 64<<10), maxOutput)
 	for size <= maxLog && lines.Scan() {
@@ -39,16 +39,23 @@ func (m Make) debugLog(dir string, text []byte, expressions []string, flags stri
 		}
 	}
 	if size > maxLog || errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return nil, stderr, tooMuchOutput(dir)
-	} else if err = cmp.Or(err, lines.Err()); err == nil {
-		values, err = answersIn(stdout, dir, expressions)
+		return nil, stderr, tooMuchOutput(c.dir)
 	}
+	if err := cmp.Or(err, lines.Err()); err != nil {
+		return nil, stderr, err
+	}
+	values, _, err = c.answersIn(stdout, expressions)
 	return values, stderr, err
+}
+
+var expressionLineStarts = []string{
+	"Var_Parse", "VarMatch", "Applying", "Evaluating ", "Result of ",
+	"Modifier part", "ModifyWord", "Pattern ", "Parse_PushInput", "ParseEOF",
 }
 
 // isAboutAnExpression is true for most of a port's log.
 func isAboutAnExpression(line []byte) bool {
-	for _, start := range []string{"Var_Parse", "VarMatch", "Applying", "Evaluating ", "Result of ", "Modifier part", "ModifyWord", "Pattern ", "Parse_PushInput", "ParseEOF"} {
+	for _, start := range expressionLineStarts {
 		if len(line) >= len(start) && string(line[:len(start)]) == start {
 			return true
 		}

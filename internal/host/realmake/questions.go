@@ -2,7 +2,6 @@ package realmake
 
 import (
 	"errors"
-	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
@@ -18,10 +17,10 @@ const (
 
 var hashSign = lazy.Regexp(`\\*#`)
 
-// asking returns text with a line that puts the questions.
-func asking(text []byte, expressions []string) []byte {
+// asking returns the line that puts the questions.
+func asking(expressions []string) string {
 	if len(expressions) == 0 {
-		return text
+		return ""
 	}
 	questions := strings.ReplaceAll(strings.Join(expressions, " "+answerEnd), "\n", " ")
 	questions = hashSign().ReplaceAllStringFunc(questions, func(sign string) string {
@@ -30,25 +29,58 @@ func asking(text []byte, expressions []string) []byte {
 		}
 		return `\` + sign
 	})
-	return slices.Concat(text, []byte("\n"+answersVariable+"=${:U}"+questions+" "+answerEnd+"\n"))
+	return "\n" + answersVariable + "=${:U}" + questions + " " + answerEnd + "\n"
 }
 
-func answersIn(stdout, dir string, expressions []string) ([]string, error) {
-	values := strings.Split(stdout, answerEnd)
+// answersIn returns a value for each expression, and what make printed after them.
+func (c Call) answersIn(stdout string, expressions []string) (values []string, rest string, err error) {
+	values = strings.Split(stdout, answerEnd)
 	if len(values) != len(expressions)+1 {
-		return nil, errors.New("make could not expand all that it was asked in " + dir)
+		return nil, "", errors.New("make could not expand all that it was asked in " + c.dir)
 	}
-	for i := range values {
+	for i := range expressions {
 		values[i] = strings.TrimSuffix(values[i], " ")
 	}
-	return values[:len(expressions)], nil
+	return values[:len(expressions)], values[len(expressions)], nil
+}
+
+// Run only has make read, and returns what it said.
+func (c Call) Run() (stderr string, err error) {
+	_, stderr, err = c.run("", "-v", answersVariable)
+	return stderr, err
 }
 
 // Expand returns the values of expressions after all has been read.
-func (m Make) Expand(dir string, text []byte, expressions ...string) ([]string, error) {
-	stdout, _, err := m.Run(dir, asking(text, expressions))
+func (c Call) Expand(expressions ...string) ([]string, error) {
+	stdout, _, err := c.run(asking(expressions), "-v", answersVariable)
 	if err != nil {
 		return nil, err
 	}
-	return answersIn(stdout, dir, expressions)
+	values, _, err := c.answersIn(stdout, expressions)
+	return values, err
+}
+
+// DryRunTarget is the target that DryRun makes.
+const DryRunTarget = ".BFD.dry-run"
+
+// The answers are a command too, since -V would end make before it prints any.
+const dryRunRules = DryRunTarget + `: .PHONY .BFD.ask
+.BFD.ask: .PHONY
+	:${` + answersVariable + `}
+.if !commands(.DEFAULT)
+.DEFAULT:
+	: ${.TARGET}
+.endif
+`
+
+// DryRun is Expand, and also returns the commands that make would run for
+// DryRunTarget. Rules, which make reads last, give that its prerequisites.
+func (c Call) DryRun(rules string, expressions ...string) (commands string, values []string, err error) {
+	stdout, _, err := c.run(asking(expressions)+dryRunRules+rules, "-B", "-N", DryRunTarget)
+	if err != nil {
+		return "", nil, err
+	}
+	_, stdout, _ = strings.Cut("\n"+stdout, "\n:")
+	values, commands, err = c.answersIn(c.conf.withoutOwnPaths(stdout), expressions)
+	return commands, values, err
 }

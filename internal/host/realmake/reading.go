@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 )
 
@@ -13,25 +14,16 @@ type Reading struct {
 	Variables map[string]string // Unexpanded.
 	// Rules has the dependency lines and commands, unexpanded, under the targets as they were written.
 	Rules map[string]string
-	// Commanded has the variables that were assigned with !=.
-	Commanded []string
-	Values    []string // Of the expressions that were asked for.
 }
 
-// Read returns the variables and rules after text has been read, and the values of expressions.
-func (m Make) Read(dir string, text []byte, expressions ...string) (Reading, error) {
+// Read returns the variables and rules after all has been read.
+func (c Call) Read() (Reading, error) {
 	r := reader{Reading: Reading{Rules: map[string]string{}}}
-	values, _, err := m.debugLog(dir, text, expressions, "pg1", r.add)
-	if r.Values = values; err == nil && r.Variables == nil {
-		err = errors.New(m.program + " -dg1 lists no variables; is it BSD make?")
+	_, _, err := c.debugLog(nil, "pg1", r.add)
+	if err == nil && r.Variables == nil {
+		err = errors.New(c.make.Program + " -dg1 lists no variables; is it BSD make?")
 	}
 	return r.Reading, err
-}
-
-// Globals returns only the variables.
-func (m Make) Globals(dir string, text []byte) (map[string]string, error) {
-	r, err := m.Read(dir, text)
-	return r.Variables, err
 }
 
 type reader struct {
@@ -44,7 +36,8 @@ type reader struct {
 func (r *reader) add(line string) {
 	if strings.HasPrefix(line, "#***") {
 		// The framework moves some to the command line.
-		if r.inGlobals = strings.HasSuffix(line, " Variables:"); r.inGlobals && r.Variables == nil {
+		r.inGlobals = strings.HasSuffix(line, " Variables:")
+		if r.inGlobals && r.Variables == nil {
 			r.Variables = map[string]string{}
 		}
 		return
@@ -69,9 +62,6 @@ func (r *reader) addCode(code string) {
 	if !strings.HasPrefix(code, "\t") {
 		code = strings.TrimSpace(code)
 		target, isRule := targetsOf(code)
-		if name, _, found := strings.Cut(code, "!="); found && code[0] != '.' {
-			r.Commanded = append(r.Commanded, strings.TrimSpace(name))
-		}
 		if !isRule {
 			return
 		}
@@ -80,9 +70,11 @@ func (r *reader) addCode(code string) {
 	r.Rules[r.target] += code + "\n"
 }
 
+var directiveStart = lazy.Regexp(`^\.[. \t]*[a-z-]`)
+
 // targetsOf tells a dependency line from a directive or an assignment by its first operator.
 func targetsOf(code string) (targets string, isRule bool) {
-	if word := strings.TrimLeft(code, ". \t"); strings.HasPrefix(code, ".") && word != "" && (word[0] == '-' || 'a' <= word[0] && word[0] <= 'z') {
+	if directiveStart().MatchString(code) {
 		return "", false
 	}
 	for i := 0; i < len(code); i++ {
@@ -123,7 +115,8 @@ func (r Reading) MayReach(expressions, names []string) bool {
 			if seen[reference] {
 				continue
 			}
-			if seen[reference] = true; !strings.ContainsAny(reference, "$(") {
+			seen[reference] = true
+			if !strings.ContainsAny(reference, "$(") {
 				pending = append(pending, r.Variables[reference])
 				continue
 			}
@@ -134,8 +127,11 @@ func (r Reading) MayReach(expressions, names []string) bool {
 			}
 			prefix, isCondition := glob.Prefix(), strings.Contains(reference, "(")
 			for name, value := range r.Variables {
-				if (strings.HasPrefix(name, prefix) && glob.Match(name) || isCondition && strings.Contains(reference, name)) && !seen[name] {
-					seen[name], pending = true, append(pending, value)
+				mayBeNamed := strings.HasPrefix(name, prefix) && glob.Match(name)
+				mayBeTested := isCondition && strings.Contains(reference, name)
+				if (mayBeNamed || mayBeTested) && !seen[name] {
+					seen[name] = true
+					pending = append(pending, value)
 				}
 			}
 		}

@@ -1,8 +1,17 @@
 // Package realmake has BSD make evaluate make text.
+//
+// A question has two halves. The first says what make reads, and gives a [Call]:
+//
+//	Make.WithoutConfig       the system's files and some text
+//	Make.AsInstalled         those with the published config, as any make does
+//	Make.Confined            code that is not trusted
+//	Rehearsal.InDirectory    a config that is not published
+//	Rehearsal.InPort         such a config and a port's Makefile
+//
+// The second says what we want to know: [Call.Run], [Call.Expand], [Call.Logged], [Call.Read] or [Call.DryRun].
 package realmake
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -19,21 +28,11 @@ import (
 // DefaultLimit is long enough for twenty runs of a compiler on a busy machine.
 const DefaultLimit = 30 * time.Second
 
-// Make is a BSD make, and the way to run it.
+// Make is a BSD make, and the limits of its runs.
 type Make struct {
-	program   string
-	system    bool
-	args      []string
-	env       []string   // Nil for that of this process.
-	rehearsal *Rehearsal // Nil where buildflags.mk is not read, or else read as it is.
-	loader    bool       // Let make.conf read the real buildflags.mk.
-	port      bool
-	flavor    string
-	confined  bool
-	before    string // Make text that comes before the rehearsal's make.conf.
-	conf      string // Stands in for the rehearsal's make.conf in one run, unless it is "".
-	ctx       context.Context
-	limit     time.Duration
+	Program string
+	ctx     context.Context
+	limit   time.Duration
 }
 
 // Name returns what BSD make is called on this system.
@@ -44,39 +43,13 @@ func Name() string {
 	return "bmake"
 }
 
-// Find returns $BMAKE, or this system's BSD make. It reads no system files.
+// Find returns $BMAKE, or this system's BSD make.
 func Find() (Make, error) {
 	program, err := exec.LookPath(cmp.Or(os.Getenv("BMAKE"), Name()))
 	if err != nil {
 		return Make{}, fmt.Errorf("this needs BSD make; install bmake, or name one in BMAKE: %w", err)
 	}
-	return Make{program: program, ctx: context.Background(), limit: DefaultLimit}, nil
-}
-
-// System returns a make that first reads sys.mk and make.conf or mk.conf, as in a real build.
-func (m Make) System() Make {
-	m.system = true
-	return m
-}
-
-// WithSystemFiles is System, but a make that cannot read those files stays as it is.
-func (m Make) WithSystemFiles(dir string) Make {
-	if _, _, err := m.System().Run(dir, nil); err != nil {
-		return m
-	}
-	return m.System()
-}
-
-// AsInstalled is System, with whatever buildflags.mk make.conf includes.
-func (m Make) AsInstalled() Make {
-	m.system, m.loader = true, true
-	return m
-}
-
-// With returns a make that gets fixed arguments. Nothing from a port or a config may be among them; see answersVariable.
-func (m Make) With(args ...string) Make {
-	m.args = slices.Concat(m.args, args)
-	return m
+	return Make{Program: program, ctx: context.Background(), limit: DefaultLimit}, nil
 }
 
 // Within returns a make that is killed after limit, with all that it has started. Zero leaves the limit as it is.
@@ -91,69 +64,80 @@ func (m Make) Until(ctx context.Context) Make {
 	return m
 }
 
-// CleanEnvironment returns a make whose environment has only what leads to the system's files.
-func (m Make) CleanEnvironment() Make {
-	m.env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
-		name, _, _ := strings.Cut(entry, "=")
-		return !slices.Contains([]string{"PATH", "HOME", "USER", "MAKESYSPATH", "MAKECONF", "__MAKE_CONF"}, name)
-	})
-	return m
+// SystemFiles says whether make first reads sys.mk and make.conf or mk.conf, as in a real build.
+type SystemFiles bool
+
+// The two choices.
+const (
+	WithSystemFiles SystemFiles = true
+	NoSystemFiles   SystemFiles = false
+)
+
+// UsableSystemFiles returns NoSystemFiles if make cannot read them in dir.
+func (m Make) UsableSystemFiles(dir string) SystemFiles {
+	_, err := m.WithoutConfig(dir, WithSystemFiles, nil).Run()
+	return err == nil
 }
 
-// pkgsrc sets these before it reads mk.conf.
-const pkgsrcPreamble = `.if exists(${.CURDIR}/../../mk/bsd.pkg.mk)
+// WithoutConfig reads text in dir. A buildflags.mk in make.conf adds nothing.
+func (m Make) WithoutConfig(dir string, system SystemFiles, text []byte) Call {
+	call := m.call(dir, system, text)
+	call.args = append(call.args, "-D", ".BFD.done")
+	return call
+}
+
+// AsInstalled reads text as any make in dir would, with whatever buildflags.mk make.conf includes. It writes nothing.
+func (m Make) AsInstalled(dir string, text []byte) Call {
+	call := m.call(dir, WithSystemFiles, text)
+	// With .BFD.loaded the loader takes no slow path, and bsda2's writes nothing without its parser.
+	call.args = append(call.args, ".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true")
+	return call
+}
+
+// Confined reads text in the root directory with no privileges, only that environment, and bounded memory and files.
+func (m Make) Confined(environment []string, text []byte) Call {
+	call := m.WithoutConfig("/", WithSystemFiles, text)
+	call.confined = true
+	// It builds nothing, so it needs no object directory. It would warn of one that only root can write, such as /usr/obj.
+	call.env = slices.Concat(environment, []string{"MAKEOBJDIR=/", "MAKE_OBJDIR_CHECK_WRITABLE=no"})
+	return call
+}
+
+const (
+	// pkgsrc sets these before it reads mk.conf.
+	pkgsrcPreamble = `.if exists(${.CURDIR}/../../mk/bsd.pkg.mk)
 PKGPATH?=${.CURDIR:tW:H:T}/${.CURDIR:tW:T}
 BSD_PKG_MK?=1
 .endif
 `
+	// bsd.own.mk does this where sys.mk reads no make.conf.
+	includeMkConf = `.sinclude "${MAKECONF:U` + mkConf + "}\"\n"
+)
 
-func isInPkgsrc(dir string) bool {
-	_, err := os.Stat(dir + "/../../mk/bsd.pkg.mk")
-	return err == nil
+func (m Make) call(dir string, system SystemFiles, text []byte) Call {
+	call := Call{make: m, dir: dir, env: Environment(), preamble: pkgsrcPreamble, text: string(text)}
+	if system == NoSystemFiles {
+		call.args = []string{"-r"}
+	} else if !sysMkReadsConf() {
+		call.preamble += includeMkConf
+	}
+	return call
 }
 
-// AsksForPkgsrc reports whether make text names a variable that only pkgsrc sets.
-func AsksForPkgsrc(text []byte) bool {
-	return bytes.Contains(text, []byte("PKGPATH")) || bytes.Contains(text, []byte("BSD_PKG_MK"))
+// Environment returns this process's, without what would make its make a sub-make of ours.
+func Environment() []string {
+	return slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
+	})
 }
 
-// Run has make read text in dir, and build nothing.
-func (m Make) Run(dir string, text []byte) (stdout, stderr string, err error) {
-	return m.run(dir, text)
-}
-
-func (m Make) run(dir string, text []byte, args ...string) (stdout, stderr string, err error) {
-	args = append(args, "-v", answersVariable)
-	var after []byte
-	if m.port {
-		after = text
-	}
-	if m.before != "" || len(after) > 0 {
-		if m.conf, err = m.rehearsal.confBetween(m.before, string(after)); err != nil {
-			return "", "", err
-		}
-		defer os.Remove(m.conf)
-	}
-	if m.port {
-		return m.execute(dir, nil, args)
-	}
-	args = append(args, "-f", "-")
-	var before string
-	if m.system || m.rehearsal != nil || AsksForPkgsrc(text) {
-		before = pkgsrcPreamble
-	}
-	switch {
-	case !m.system && m.rehearsal != nil:
-		args, before = append(args, "-r"), before+include(m.rehearsal.loaderFile())
-	case !m.system:
-		args = append(args, "-r")
-	case !sysMkReadsConf() || m.rehearsal != nil && isInPkgsrc(dir):
-		before += ".sinclude \"${MAKECONF:U" + mkConf + "}\"\n" // As bsd.own.mk does.
-	}
-	if m.rehearsal == nil && !m.loader {
-		args = append(args, "-D", ".BFD.done") // Then a buildflags.mk in make.conf adds nothing.
-	}
-	return m.execute(dir, append([]byte(before), text...), args)
+// CleanEnvironment has only what leads to the system's files, and so is much the same for every caller.
+func CleanEnvironment() []string {
+	kept := []string{"PATH", "HOME", "USER", "MAKESYSPATH", "MAKECONF", "__MAKE_CONF"}
+	return slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return !slices.Contains(kept, name)
+	})
 }
 
 // Text prints a tree with the cache's meaning, and no comment.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 
@@ -25,6 +24,8 @@ type Script struct {
 	MakeConf string
 	// Before and After are make text for either side of make.conf.
 	Before, After []byte
+	// Environment is make's, or for nil that of this process.
+	Environment []string
 	// Spare is a directory for the rehearsal's files, if the temporary one cannot be written.
 	Spare string
 }
@@ -33,9 +34,10 @@ type Script struct {
 // make.conf includes buildflags.mk. It steers that file through its documented
 // variables, so any release of it will do, and bsda2's too.
 type Rehearsal struct {
-	Make
-	dir    string
-	remove func()
+	make        Make
+	environment []string
+	dir         string
+	remove      func()
 }
 
 // Rehearse writes the files of a rehearsal, which the caller must close.
@@ -47,8 +49,10 @@ func (m Make) Rehearse(script Script) (*Rehearsal, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Rehearsal{Make: m, dir: dir, remove: remove}
-	r.rehearsal = r
+	r := &Rehearsal{make: m, environment: script.Environment, dir: dir, remove: remove}
+	if r.environment == nil {
+		r.environment = Environment()
+	}
 	config := ".if !defined(.BFD.loaded)\n.BFD.loaded=yes\n.undef .BFD.conf\n" + string(script.Config) + ".endif\n"
 	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, PkgsrcConf())) +
 		".else\n" + include(cmp.Or(script.MakeConf, Conf())) + ".endif\n"
@@ -74,19 +78,11 @@ func (m Make) Try(script Script) (stderr string, err error) {
 		return "", err
 	}
 	defer r.Close()
-	_, stderr, err = r.Run(r.EmptyDir(), nil)
-	return stderr, err
+	return r.InDirectory(Place{}, WithSystemFiles, nil).Run()
 }
 
 // Close removes the rehearsal's files.
 func (r *Rehearsal) Close() { r.remove() }
-
-// InPort returns a make that reads its directory's Makefile. Any text that it is given comes at the end of make.conf.
-func (r *Rehearsal) InPort(flavor string) Make {
-	m := r.Make
-	m.system, m.port, m.flavor = true, true, flavor
-	return m
-}
 
 // EmptyDir returns a directory with nothing in it.
 func (r *Rehearsal) EmptyDir() string { return filepath.Join(r.dir, "empty") }
@@ -98,35 +94,91 @@ func (r *Rehearsal) loaderFile() string { return filepath.Join(r.dir, "buildflag
 
 func (r *Rehearsal) confFile() string { return filepath.Join(r.dir, "conf.mk") }
 
-// AsIf returns a make that reads make.conf as one in dir would, which need not exist, and with a flavor unless that is "".
-func (r *Rehearsal) AsIf(dir, flavor string) Make {
-	m := r.Make
-	m.flavor = flavor
-	if dir != "" {
-		m.before = ".CURDIR:=" + maketext.Literal(dir) + "\n"
-	}
-	return m
+// A Place is where a make runs.
+type Place struct {
+	Dir string // The empty directory, for "".
+	// AsIf, unless it is "", is the directory that make is told it is in. It need not exist.
+	AsIf   string
+	Flavor string
 }
 
-// confBetween writes a make.conf for one run.
-func (r *Rehearsal) confBetween(before, after string) (path string, err error) {
-	file, err := os.CreateTemp(r.dir, "conf*.mk")
-	if err != nil {
-		return "", err
+// InDirectory reads the script and then text, but no Makefile.
+func (r *Rehearsal) InDirectory(place Place, system SystemFiles, text []byte) Call {
+	call := r.call(place, system, text)
+	if system == NoSystemFiles {
+		call.preamble += include(r.loaderFile())
+	} else if call.conf.isForPkgsrc {
+		call.preamble = pkgsrcPreamble + includeMkConf
 	}
-	_, err = file.WriteString(before + include(r.confFile()) + after)
-	return file.Name(), errors.Join(err, file.Close())
+	return call
 }
 
-func (r *Rehearsal) prepare(cmd *exec.Cmd, conf string) {
-	asValue := strings.NewReplacer("$", "$$").Replace
-	config, conf := asValue(r.ConfigFile()), asValue(cmp.Or(conf, r.confFile()))
-	cmd.Env = append(cmd.Env, "__MAKE_CONF="+conf, "MAKECONF="+conf)
-	if isInPkgsrc(cmd.Dir) { // It has a make of its own, whose sys.mk reads no make.conf.
-		cmd.Env = append(cmd.Env, "__MAKE_CONF=/dev/null")
+// InPort reads the script, with more text at the end of make.conf, and then the Makefile.
+func (r *Rehearsal) InPort(place Place, afterMakeConf string) Call {
+	call := r.call(place, WithSystemFiles, nil)
+	call.preamble = "MAKEFILE=Makefile\n.include \"${.CURDIR}/Makefile\"\n"
+	call.conf.after = afterMakeConf
+	return call
+}
+
+func (r *Rehearsal) call(place Place, system SystemFiles, text []byte) Call {
+	call := r.make.call(cmp.Or(place.Dir, r.EmptyDir()), system, text)
+	call.env = r.environment
+	if place.Flavor != "" {
+		call.env = append([]string{}, r.environment...)
+		call.env = append(call.env, "FLAVOR="+place.Flavor)
 	}
-	cmd.Args = append(cmd.Args, "BUILDFLAGS_CONF=/dev/null/none", "BUILDFLAGS_USER=/dev/null/none",
+	config := asValue(r.ConfigFile())
+	call.args = append(call.args, "BUILDFLAGS_CONF=/dev/null/none", "BUILDFLAGS_USER=/dev/null/none",
 		"BUILDFLAGS_VERIFY=never", "BUILDFLAGS_CACHE="+config, "BUILDFLAGS_TMP="+config)
+
+	_, err := os.Stat(call.dir + "/../../mk/bsd.pkg.mk")
+	call.conf = rehearsedConf{file: r.confFile(), isForPkgsrc: err == nil}
+	if place.AsIf != "" {
+		call.conf.before = ".CURDIR:=" + maketext.Literal(place.AsIf) + "\n"
+	}
+	return call
 }
+
+// A rehearsedConf is what one call reads in the place of make.conf: the rehearsal's file, between two texts.
+type rehearsedConf struct {
+	file          string
+	before, after string
+	isForPkgsrc   bool
+}
+
+// write returns the environment variables that lead make there.
+func (c rehearsedConf) write() (variables []string, remove func(), err error) {
+	path, remove := c.file, func() {}
+	if path == "" {
+		return nil, remove, nil
+	}
+	if c.before != "" || c.after != "" {
+		file, err := os.CreateTemp(filepath.Dir(c.file), "conf*.mk")
+		if err != nil {
+			return nil, nil, err
+		}
+		path, remove = file.Name(), func() { os.Remove(file.Name()) }
+		_, err = file.WriteString(c.before + include(c.file) + c.after)
+		if err := errors.Join(err, file.Close()); err != nil {
+			return nil, nil, err
+		}
+	}
+	if c.isForPkgsrc { // It has a make of its own, whose sys.mk reads no make.conf.
+		return []string{"__MAKE_CONF=/dev/null", "MAKECONF=" + asValue(path)}, remove, nil
+	}
+	return []string{"__MAKE_CONF=" + asValue(path), "MAKECONF=" + asValue(path)}, remove, nil
+}
+
+// withoutOwnPaths takes out the rehearsal's random name, which shows where a command has ${.MAKEFLAGS}.
+func (c rehearsedConf) withoutOwnPaths(output string) string {
+	if c.file == "" {
+		return output
+	}
+	return strings.ReplaceAll(output, filepath.Dir(c.file), "")
+}
+
+// asValue is for the environment and the command line, where make expands a dollar too.
+func asValue(path string) string { return strings.ReplaceAll(path, "$", "$$") }
 
 func include(path string) string { return `.sinclude "` + maketext.IncludePath(path) + "\"\n" }

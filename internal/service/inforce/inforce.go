@@ -111,8 +111,7 @@ func askMake(dir, text string, expressions ...string) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	// With .BFD.loaded the loader takes no slow path, and bsda2's writes nothing without its parser.
-	return bmake.AsInstalled().With(".BFD.loaded=yes", "BUILDFLAGS_TMP=/dev/null", "BUILDFLAGS_PARSER=true").Expand(dir, []byte(text), expressions...)
+	return bmake.AsInstalled(dir, []byte(text)).Expand(expressions...)
 }
 
 func read(dir string) (reading, error) {

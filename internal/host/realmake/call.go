@@ -1,7 +1,6 @@
 package realmake
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -25,24 +24,37 @@ const (
 	nobody = 65534
 )
 
+// A Call is a make that is ready to run, any number of times. It builds nothing.
+type Call struct {
+	make      Make
+	dir       string
+	args, env []string
+	// Make reads these two from its standard input.
+	preamble, text string
+	confined       bool
+	conf           rehearsedConf // The zero value leaves make.conf as it is.
+}
+
 // Stopped is the error of a make that ran into one of our limits.
 type Stopped struct{ error }
 
-// Confined returns a make for code that is not trusted: it has no privileges, and bounded memory and files.
-func (m Make) Confined(environment ...string) Make {
-	// It builds nothing, so it needs no object directory. It would warn of one that only root can write, such as /usr/obj.
-	m.confined, m.env = true, append(environment, "MAKEOBJDIR=/", "MAKE_OBJDIR_CHECK_WRITABLE=no")
-	return m
-}
+func (c Call) dropsPrivileges() bool { return c.confined && os.Geteuid() == 0 }
 
-func (m Make) dropsPrivileges() bool { return m.confined && os.Geteuid() == 0 }
-
-func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr string, err error) {
-	ctx, cancel := context.WithTimeout(m.ctx, m.limit)
+// run has make read more text after the call's own.
+func (c Call) run(more string, args ...string) (stdout, stderr string, err error) {
+	confVariables, removeConf, err := c.conf.write()
+	if err != nil {
+		return "", "", err
+	}
+	defer removeConf()
+	ctx, cancel := context.WithTimeout(c.make.ctx, c.make.limit)
 	defer cancel()
-	cmd := m.command(ctx, dir, args)
+
+	cmd := c.command(ctx, args)
+	cmd.Env = append(cmd.Env, confVariables...)
 	out, complaints := boundedBuffer{stop: cancel}, boundedBuffer{stop: cancel}
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(stdin), &out, &complaints
+	cmd.Stdin = strings.NewReader(c.preamble + c.text + more)
+	cmd.Stdout, cmd.Stderr = &out, &complaints
 	release, err := interrupt.Guard(cmd.Start, func() { cmd.Cancel() })
 	if err == nil {
 		err = cmd.Wait()
@@ -51,12 +63,12 @@ func (m Make) execute(dir string, stdin []byte, args []string) (stdout, stderr s
 	switch {
 	case err == nil:
 	case out.full || complaints.full:
-		return "", "", tooMuchOutput(dir)
+		return "", "", tooMuchOutput(c.dir)
 	case ctx.Err() != nil:
-		err = Stopped{fmt.Errorf("make did not end in time in %s; its limit is %v", dir, m.limit)}
+		err = Stopped{fmt.Errorf("make did not end in time in %s; its limit is %v", c.dir, c.make.limit)}
 	default:
 		why := cmp.Or(strings.Join(Complaints(complaints.text.String()), "; "), err.Error())
-		err = fmt.Errorf("make failed in %s: %.1000s", dir, why)
+		err = fmt.Errorf("make failed in %s: %.1000s", c.dir, why)
 	}
 	return out.text.String(), complaints.text.String(), err
 }
@@ -65,26 +77,19 @@ func tooMuchOutput(dir string) error {
 	return Stopped{fmt.Errorf("make printed more than %d MiB in %s", maxOutput>>20, dir)}
 }
 
-func (m Make) command(ctx context.Context, dir string, args []string) *exec.Cmd {
-	argv := slices.Concat([]string{m.program}, args, m.args)
-	if m.confined {
+func (c Call) command(ctx context.Context, args []string) *exec.Cmd {
+	argv := slices.Concat([]string{c.make.Program, "-f", "-"}, args, c.args)
+	if c.confined {
 		argv = append([]string{"/bin/sh", "-c", withLimits, "sh"}, argv...)
 	}
 	cmd := exec.CommandContext(ctx, argv[0], argv[1:]...)
+	cmd.Dir = c.dir
+	cmd.Env = slices.Concat(c.env, []string{"PWD=" + c.dir})
 	// In a session of its own it has no terminal to wait for, and can be killed with all that it has started.
-	cmd.Dir, cmd.Env, cmd.SysProcAttr = dir, m.env, &syscall.SysProcAttr{Setsid: true}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
 	cmd.WaitDelay = time.Second // For what has left the session, and holds our pipes.
-	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(entry string) bool {
-		return strings.HasPrefix(entry, "MAKEFLAGS=") || strings.HasPrefix(entry, "MAKELEVEL=")
-	}), "PWD="+dir)
-	if m.flavor != "" {
-		cmd.Env = append(cmd.Env, "FLAVOR="+m.flavor)
-	}
-	if m.rehearsal != nil {
-		m.rehearsal.prepare(cmd, m.conf)
-	}
-	if m.dropsPrivileges() {
+	if c.dropsPrivileges() {
 		cmd.SysProcAttr.Credential = &syscall.Credential{Uid: nobody, Gid: nobody}
 	}
 	return cmd
@@ -97,7 +102,8 @@ type boundedBuffer struct {
 }
 
 func (b *boundedBuffer) Write(p []byte) (int, error) {
-	if b.full = b.full || b.text.Len()+len(p) > maxOutput; b.full {
+	if b.full || b.text.Len()+len(p) > maxOutput {
+		b.full = true
 		b.stop()
 		return 0, errors.New("too much output")
 	}

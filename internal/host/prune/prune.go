@@ -1,4 +1,8 @@
-package affected
+// Package prune cuts settings down to what one directory reads of them.
+//
+// It matches locations itself. Directories that are left with the same text
+// get the same values, and so make need read that text only once.
+package prune
 
 import (
 	"slices"
@@ -9,8 +13,8 @@ import (
 	"buildflagsd/translate"
 )
 
-// A directory is a port as make sees it.
-type directory struct{ reported, physical string }
+// A Directory has the path that make reports in .CURDIR, and the one without symlinks.
+type Directory struct{ Reported, Physical string }
 
 // A verdict is whether a location matches. Only make can tell for one with a variable.
 type verdict int
@@ -26,12 +30,16 @@ type term struct {
 	negated, absolute, dynamic bool
 }
 
-func (t term) in(dir directory) verdict {
+func (t term) in(dir Directory) verdict {
+	matches := t.glob.Match(dir.Reported)
+	if !matches && t.absolute && dir.Physical != dir.Reported {
+		matches = t.glob.Match(dir.Physical)
+	}
 	v := no
-	if t.glob.Match(dir.reported) || t.absolute && dir.physical != dir.reported && t.glob.Match(dir.physical) {
-		if v = yes; t.dynamic {
-			v = maybe
-		}
+	if matches && t.dynamic {
+		v = maybe
+	} else if matches {
+		v = yes
 	}
 	if t.negated {
 		return yes - v
@@ -47,7 +55,7 @@ type selector struct {
 	inside, otherwise []selector
 }
 
-func (s *selector) in(dir directory) verdict {
+func (s *selector) in(dir Directory) verdict {
 	best := no
 	for _, alternative := range s.alternatives {
 		all := yes
@@ -59,30 +67,33 @@ func (s *selector) in(dir directory) verdict {
 	return best
 }
 
-// A pruner cuts a config down to what one directory reads of it.
-type pruner struct {
+// A Pruner cuts a config down to what one directory reads of it.
+type Pruner struct {
 	nodes     []translate.Node
 	resolve   translate.Resolver
 	selectors []selector
 	count     int
 	moves     bool                // The config assigns .CURDIR.
-	residues  map[string]*residue // By the blocks that match.
+	residues  map[string]*Residue // By the blocks that match.
 }
 
-// A residue is make text without the locations that are decided.
-type residue struct {
-	text               string
-	dependsOnDirectory bool
+// A Residue is a config without the locations that are decided.
+type Residue struct {
+	Nodes []translate.Node
+	Text  string // For make.
+	// DependsOnDirectory is set if the text may still give two directories other values, as ${.CURDIR:T} does.
+	DependsOnDirectory bool
 }
 
-func newPruner(nodes []translate.Node, resolve translate.Resolver) *pruner {
-	p := &pruner{nodes: nodes, resolve: resolve, residues: map[string]*residue{}}
+// New prepares a config for many directories.
+func New(nodes []translate.Node, resolve translate.Resolver) *Pruner {
+	p := &Pruner{nodes: nodes, resolve: resolve, residues: map[string]*Residue{}}
 	p.moves = maketext.AssignsCurdir(realmake.Text(nodes, nil))
 	p.selectors = p.compile(nodes)
 	return p
 }
 
-func (p *pruner) compile(nodes []translate.Node) []selector {
+func (p *Pruner) compile(nodes []translate.Node) []selector {
 	var selectors []selector
 	for _, node := range nodes {
 		switch node := node.(type) {
@@ -105,13 +116,18 @@ func (p *pruner) compile(nodes []translate.Node) []selector {
 
 var undecidable = term{glob: maketext.Glob{{Star: true}}, dynamic: true}
 
-func (p *pruner) terms(location translate.Location) [][]term {
+func (p *Pruner) terms(location translate.Location) [][]term {
 	var alternatives [][]term
 	for _, patterns := range location {
 		var terms []term
 		for _, pattern := range patterns {
 			glob, err := maketext.ParseGlob(pattern.Resolved(p.resolve))
-			t := term{glob: glob, negated: pattern.Negated, absolute: pattern.IsAbsolute(), dynamic: maketext.HasExpression(pattern.Text)}
+			t := term{
+				glob:     glob,
+				negated:  pattern.Negated,
+				absolute: pattern.IsAbsolute(),
+				dynamic:  maketext.HasExpression(pattern.Text),
+			}
 			if err != nil || p.moves {
 				t = undecidable
 			}
@@ -123,7 +139,7 @@ func (p *pruner) terms(location translate.Location) [][]term {
 }
 
 // visit calls found for each reachable location that does or may match.
-func visit(selectors []selector, dir directory, found func(*selector, verdict)) {
+func visit(selectors []selector, dir Directory, found func(*selector, verdict)) {
 	for i := range selectors {
 		s := &selectors[i]
 		v := s.in(dir)
@@ -137,14 +153,19 @@ func visit(selectors []selector, dir directory, found func(*selector, verdict)) 
 	}
 }
 
-func (p *pruner) residueFor(dir directory) *residue {
+// For returns what a directory reads. It is for one goroutine.
+func (p *Pruner) For(dir Directory) *Residue {
 	var key []byte
-	visit(p.selectors, dir, func(s *selector, v verdict) { key = append(strconv.AppendInt(key, int64(s.id), 10), 'a'+byte(v)) })
+	visit(p.selectors, dir, func(s *selector, v verdict) {
+		key = strconv.AppendInt(key, int64(s.id), 10)
+		key = append(key, 'a'+byte(v))
+	})
 	if p.residues[string(key)] == nil {
 		verdicts := map[*translate.Branch]verdict{}
 		visit(p.selectors, dir, func(s *selector, v verdict) { verdicts[s.branch] = v })
-		text := string(realmake.Text(prune(p.nodes, verdicts), p.resolve))
-		p.residues[string(key)] = &residue{text: text, dependsOnDirectory: dependsOnDirectory(text)}
+		nodes := prune(p.nodes, verdicts)
+		text := string(realmake.Text(nodes, p.resolve))
+		p.residues[string(key)] = &Residue{Nodes: nodes, Text: text, DependsOnDirectory: dependsOnDirectory(text)}
 	}
 	return p.residues[string(key)]
 }
@@ -178,7 +199,9 @@ func pruneBlock(branches []*translate.Branch, verdicts map[*translate.Branch]ver
 	}
 	block := &translate.Block{}
 	for _, branch := range append([]*translate.Branch{first}, branches[1:]...) {
-		block.Branches = append(block.Branches, &translate.Branch{Location: branch.Location, Directive: branch.Directive, Body: prune(branch.Body, verdicts)})
+		pruned := *branch
+		pruned.Body = prune(branch.Body, verdicts)
+		block.Branches = append(block.Branches, &pruned)
 	}
 	if !slices.ContainsFunc(block.Branches, func(branch *translate.Branch) bool { return branch.Body != nil }) {
 		return nil
