@@ -9,7 +9,7 @@ TARGET?=	freebsd/amd64
 
 SCRIPT_ENV=	GO="$(GO)" VERSION="$(VERSION)" PREFIX="$(PREFIX)"
 INSTALL_ENV=	PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" SYSTEM="$(SYSTEM)"
-TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" PORTS_TREE="$(PORTS_TREE)" SHARE_MK="$(SHARE_MK)"
+TEST_ENV=	$(SCRIPT_ENV) BMAKE="$(BMAKE)" DMAKE="$(DMAKE)" PORTS_TREE="$(PORTS_TREE)" SHARE_MK="$(SHARE_MK)" PKG="$(PKG)"
 
 all:
 	$(SCRIPT_ENV) sh scripts/build.sh "$(BUILDDIR)/buildflagsd"
@@ -29,7 +29,7 @@ distcheck:
 	$(SCRIPT_ENV) sh scripts/distcheck.sh
 
 # TESTFLAGS goes to go test. BMAKE names another BSD make to test with, DMAKE a dmake,
-# PORTS_TREE a real ports tree for the live tests, and SHARE_MK a release's share/mk for those.
+# PORTS_TREE a real ports tree for the live tests, and for those SHARE_MK a release's share/mk and PKG a real pkg.
 test:
 	$(TEST_ENV) sh scripts/test.sh -skip '^TestSoak' $(TESTFLAGS)
 
@@ -46,7 +46,8 @@ lint:
 
 # PARTS picks some of the benchmark. See docs/performance.md.
 bench: all
-	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_CC="$(PORTS_CC)" SHARE_MK="$(SHARE_MK)" QUICK="$(QUICK)" \
+	BMAKE="$(BMAKE)" BSDA2="$(BSDA2)" AWK="$(AWK)" PORTS_TREE="$(PORTS_TREE)" PORTS_LIST="$(PORTS_LIST)" \
+		PORTS_CC="$(PORTS_CC)" SHARE_MK="$(SHARE_MK)" PKG="$(PKG)" QUICK="$(QUICK)" \
 		$(GO) run ./internal/dev/bench "$(BUILDDIR)/buildflagsd" $(PARTS)
 
 clean:

@@ -11,7 +11,7 @@ if [ -z "$BMAKE" ]; then
 fi
 
 if [ "$(uname -s)" = Linux ]; then
-	sh scripts/need.sh make ps:procps systemd-analyze:systemd bash zsh vim
+	sh scripts/need.sh make cc:gcc ps:procps systemd-analyze:systemd bash zsh vim
 else
 	sh scripts/need.sh gmake bash zsh vim
 fi

@@ -14,7 +14,7 @@ mkdir -p "$pack/bin"
 # The tests read these where they stand in the checkout.
 find LICENSE docs examples packaging rc.d scripts cmd internal translate -type f ! -name '*.go' | tar -cf - -T - | tar -xf - -C "$pack"
 # With that prefix the program finds no TOML file of the machine's.
-"$GO" build -ldflags '-X buildflagsd/internal/service/settings.prefix=/nonexistent' -o "$pack/bin" ./cmd/buildflagsd ./internal/dev/fakecc ./internal/dev/bench
+"$GO" build -ldflags '-X buildflagsd/internal/service/settings.prefix=/nonexistent' -o "$pack/bin" ./cmd/buildflagsd ./internal/dev/fakecc ./internal/dev/fakepkg ./internal/dev/bench
 "$GO" list -f '{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}}{{end}}' ./... | sed 's|^buildflagsd/||' >"$pack/packages"
 while read -r package; do
 	"$GO" test -c -o "$pack/$package/test" "./$package"

@@ -3,7 +3,8 @@
 # Usage: linux.sh SCRATCH TREE COMMAND [ARGUMENT...]
 #
 # It needs gcc, and bmake or $BMAKE. $SHARE_MK may name the share/mk of a
-# FreeBSD release, to be used in place of our short imitation.
+# FreeBSD release, to be used in place of our short imitation. $PKG may name a
+# real pkg, built for Linux; with mtree and bsdtar, ports then build and install.
 set -eu
 
 scratch=$1 tree=$2 here=$(dirname "$0")
@@ -37,6 +38,16 @@ ln -s make /usr/bin/bmake
 for program in /usr/bin/uname /usr/sbin/sysctl /usr/local/sbin/pkg /usr/local/sbin/pkg-static; do
 	cp "$scratch/stub" $program
 done
+if [ -n "${PKG-}" ]; then
+	cp "$PKG" /usr/local/sbin/pkg
+	cp "$PKG" /usr/local/sbin/pkg-static
+	ln -sf ../bin/mtree /usr/sbin/mtree
+	ln -sf bsdtar /usr/bin/tar
+	ln -sf ../bin/true /usr/sbin/service
+	# No package provides the C library.
+	echo 'SHLIB_REQUIRE_IGNORE_GLOB = ["libc.so.*", "ld-linux*"]' >/usr/local/etc/pkg.conf
+	unset PKG
+fi
 # The framework names its tools by their places on FreeBSD.
 sed -n 's|^[A-Z_]*?=[[:space:]]*\(/[a-z/]*\).*|\1|p' /usr/ports/Mk/bsd.commands.mk | while read -r tool; do
 	if [ ! -e "$tool" ] && found=$(command -v "${tool##*/}") && [ -f "$found" ]; then

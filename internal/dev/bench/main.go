@@ -4,7 +4,8 @@
 //
 // BMAKE names the make. BSDA2 names a directory with bsda2's buildflags.mk and
 // buildflags.awk, and AWK the awk to run that with. PORTS_TREE names a ports
-// tree, and PORTS_CC the compiler to stand in as cc. QUICK runs a third of the rounds.
+// tree, PORTS_CC the compiler to stand in as cc, and PKG a real pkg. PORTS_LIST names
+// a list of ports to use in place of the desktop. QUICK runs a third of the rounds.
 package main
 
 import (
@@ -16,6 +17,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"time"
 
 	"buildflagsd/internal/host/realmake"
@@ -36,6 +38,8 @@ var parts = []part{
 	{"make", (*bench).singleMakes},
 	{"recursive", (*bench).recursiveBuild},
 	{"ports", (*bench).realPorts},
+	{"desktop", (*bench).desktop},
+	{"whole", (*bench).wholeTree},
 	{"questions", (*bench).questions},
 	{"check", (*bench).largeTree},
 	{"translate", (*bench).translation},
@@ -95,13 +99,28 @@ func (b *bench) run(dir string, argv ...string) string {
 	return strings.TrimSpace(output(b.command(dir, argv...)))
 }
 
-func output(cmd *exec.Cmd) string {
-	out, err := cmd.CombinedOutput()
-	if err != nil {
-		log.Panicf("%q: %v\n%s", cmd.Args, err, out)
-	}
-	return string(out)
+// A cost is what a command took, with all that it has waited for.
+type cost struct {
+	cpu       time.Duration
+	megabytes int64 // Of the largest process.
+	stdout    string
 }
+
+func measure(cmd *exec.Cmd) cost {
+	var stderr strings.Builder
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		log.Panicf("%.300q: %v\n%s%s", cmd.Args, err, out, &stderr)
+	}
+	return cost{
+		cpu:       cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(),
+		megabytes: int64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) >> 10,
+		stdout:    string(out),
+	}
+}
+
+func output(cmd *exec.Cmd) string { return measure(cmd).stdout }
 
 // startDaemon returns once the daemon has published.
 func (b *bench) startDaemon(source, cache string) *exec.Cmd {

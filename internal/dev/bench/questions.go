@@ -2,60 +2,38 @@ package main
 
 import (
 	"fmt"
-	"log"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 )
 
 const compilerPort = "lang/python39"
 
-// onCPU returns the CPU time of a command and all that it has waited for.
-func onCPU(cmd *exec.Cmd) (used time.Duration, stdout string) {
-	out, err := cmd.Output()
-	if err != nil {
-		log.Panicf("%q: %v", cmd.Args, err)
-	}
-	return cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), string(out)
+// ourCommand runs the program with a contender's settings.
+func (b *bench) ourCommand(c *contender, args ...string) *exec.Cmd {
+	cmd := b.command("/", slices.Concat([]string{b.program}, args, []string{"-config", c.settings})...)
+	cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile)
+	return cmd
 }
 
-// questions times the commands that ask ports, against make -V in the same ports. Presets are in force for both.
+// questions times the commands that ask one port, against make -V there. Presets are in force for both.
 func (b *bench) questions() {
 	if !b.isOnPortsHost("questions") {
 		return
 	}
-	fmt.Println("\nquestions to the ports, in CPU time")
+	fmt.Println("\nquestions to " + compilerPort + ", in CPU time")
 	base := config(tree, 30) + "*/" + compilerPort + " {OPTIONS_SET+= LTO}\n"
 	write(portsSource, base)
 	c := b.ourContender("presets", "presets = true\n", true)
-	all := b.evaluatingPorts(c)
-	rebuild := func(name, gone string, origins ...string) []string {
-		return append([]string{"affected", "-rebuild", "-from", write("/var/db/"+name, base+gone)}, origins...)
-	}
-	const cflags, nls, kernconf = "CFLAGS+= -g\n", "OPTIONS_UNSET+= NLS\n", "KERNCONF=MINE\n"
-	for _, job := range []struct {
-		name          string
-		rounds        int
-		origins, args []string
-	}{
-		{"explain, one compiler port", 11, []string{compilerPort}, []string{"explain", compilerPort}},
-		{"affected -rebuild, one, CFLAGS", 11, []string{compilerPort}, rebuild("cflags", cflags, compilerPort)},
-		{"affected -rebuild, all, CFLAGS", 3, all, rebuild("cflags", cflags, all...)},
-		{"affected -rebuild, all, an option", 3, all, rebuild("nls", nls, all...)},
-		{"affected -rebuild, all, KERNCONF", 3, all, rebuild("kernconf", kernconf, all...)},
-	} {
-		job.rounds = fewer(job.rounds)
-		ours, makes, said := make([]time.Duration, job.rounds), make([]time.Duration, job.rounds), ""
-		for round := range job.rounds {
-			for _, origin := range job.origins {
-				used, _ := onCPU(b.portMake(c, origin, "-V", "PKGNAME"))
-				makes[round] += used
-			}
-			cmd := b.command("/", append(append([]string{b.program}, job.args...), "-config", c.settings)...)
-			cmd.Env = append(cmd.Env, "__MAKE_CONF="+c.makefile)
-			ours[round], said = onCPU(cmd)
+	old := write("/var/db/old.conf", base+"CFLAGS+= -g\n")
+	for _, args := range [][]string{{"explain"}, {"affected", "-rebuild", "-from", old}} {
+		var ours, makes []time.Duration
+		for range fewer(11) {
+			makes = append(makes, measure(b.portMake(c, compilerPort, "-V", "PKGNAME")).cpu)
+			ours = append(ours, measure(b.ourCommand(c, append(args, compilerPort)...)).cpu)
 		}
-		fmt.Printf("  %-34s %9.0f ms  %5.1f x make -V  (%d lines)\n", job.name, milliseconds(median(ours)), ratio(ours, makes), strings.Count(said, "\n"))
+		fmt.Printf("  %-10s %9.0f ms  %5.1f x make -V\n", args[0], milliseconds(median(ours)), ratio(ours, makes))
 	}
 }
 

@@ -58,6 +58,7 @@ func onLiveHost(t *testing.T, test func(h *host)) {
 	}
 	if os.Getenv(onThrowawayHost) != "" {
 		h := &host{site: newSite(t)}
+		delete(h.env, "LOCALBASE")
 		if runtime.GOOS == "freebsd" { // The tests must be able to change the kernel's release, and know the world's and pkg's.
 			h.unpack(regexp.MustCompile(`/(uname|kernel-release|param\.h|pkg-static)$`).MatchString)
 		}
@@ -66,10 +67,15 @@ func onLiveHost(t *testing.T, test func(h *host)) {
 		test(h.prepared())
 		return
 	}
+	rerunOnThrowawayHost(t, "PKG=")
+}
+
+func rerunOnThrowawayHost(t *testing.T, environment ...string) {
 	t.Parallel()
 	only := "^" + strings.ReplaceAll(regexp.QuoteMeta(t.Name()), "/", "$/^") + "$"
 	cmd := exec.Command("sh", checkout+"/scripts/ports-host.sh", os.Getenv("PORTS_TREE"), os.Args[0], "-test.v", "-test.run", only)
 	cmd.Env = append(os.Environ(), builtIn+"="+filepath.Dir(program), onThrowawayHost+"=yes")
+	cmd.Env = append(cmd.Env, environment...)
 	result := kit.Run(cmd)
 	if result.Code != 0 || !strings.Contains(result.Stdout, "--- PASS: "+t.Name()+" ") {
 		t.Fatal(result.Stdout, result.Stderr)

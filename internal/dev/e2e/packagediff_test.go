@@ -34,6 +34,17 @@ func (h *host) recipes(origins []string) []string {
 	})
 }
 
+var compilerWord = regexp.MustCompile(`(C|CXX)FLAGS|CPUTYPE|MACHINE_CPU`)
+
+func usesCompiler(h *host, origin string) bool {
+	for file := range strings.FieldsSeq(h.value(origin, "${.MAKE.MAKEFILES:tA:M"+h.tree+"/*:N*/Mk/*}")) {
+		if compilerWord.MatchString(kit.Read(file)) {
+			return true
+		}
+	}
+	return false
+}
+
 func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 	const base = "MY_PORTS= devel/ccache\n.for p in ${MY_PORTS}\n*/${p} {WITH_DEBUG}\n.endfor\nMAKE_JOBS_NUMBER=2\n"
 	eachHost(t, func(h *host) {
@@ -50,7 +61,7 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 			{base + "OPTIONS_UNSET+= NLS\n", "lang/python39"},
 			{base + "lang_python39_SET= LTO\n", "lang/python39"},
 			{base + "DEFAULT_VERSIONS+= python=3.11\n", "lang/python"},
-			{base + "CFLAGS+= -g3\n", "all"},
+			{base + "CFLAGS+= -g3\n", "compiled"},
 			{base + "*/devel/pkgconf {CONFIGURE_ARGS+=--lost}\n", ""},
 			{base + ".if ${FLAVOR:U} == b\nMAKE_ARGS+= B=1\n.endif\n", "misc/flavored"},
 		} {
@@ -59,7 +70,10 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 			kit.Equal(h.T, "few ports have a broken flavor: "+result.Stderr, strings.Count(result.Stderr, "\n") <= len(origins)/50, true)
 			for i, recipe := range h.recipes(origins) {
 				isListed, origin := slices.Contains(listed, origins[i]), origins[i]
-				mustBe := recipe != before[i] || origin == c.lists || strings.Contains(result.Stderr, " "+origin+" is listed to be safe") || c.lists == "all"
+				mustBe := recipe != before[i] || origin == c.lists || strings.Contains(result.Stderr, " "+origin+" is listed to be safe")
+				if c.lists == "compiled" {
+					mustBe = mustBe && h.value(origin, "${NO_ARCH}") == "" || isListed && h.value(origin, "${NO_ARCH}") != "" && usesCompiler(h, origin)
+				}
 				if isListed != mustBe {
 					h.Errorf("%s%s: listed is %v, and its commands differ is %v", c.conf, origin, isListed, recipe != before[i])
 				}
@@ -71,18 +85,19 @@ func TestSoakRebuildAgreesWithBruteForce(t *testing.T) {
 func TestRebuildCountsWhatItCannotTell(t *testing.T) {
 	eachHost(t, func(h *host) {
 		for _, c := range []struct{ before, after, says string }{
-			{"", "*/devel/libffi* {UNHEARD_OF=1}", "UNHEARD_OF: (undefined) -> 1 (for the makes in its unpacked sources)"},
-			{"", "*/devel/libffi/work/* {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
-			{"", "*/work/* {LIBS+=-lm}", "LIBS: (undefined) -> -lm (for the makes in its unpacked sources)"},
-			{"", "*/libffi/work/*/src {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
-			{"", "*/work/libffi-3* {CFLAGS+=-g}", "(for the makes in its unpacked sources)"},
+			{"", "*/devel/libffi* {UNHEARD_OF=1}", "UNHEARD_OF: (undefined) -> 1, buildflags.conf:1\n\tUNHEARD_OF changes for the makes in its unpacked sources"},
+			{"", "*/devel/libffi/work/* {CFLAGS+=-g}", "CFLAGS changes for the makes in its unpacked sources"},
+			{"", "*/work/* {LIBS+=-lm}", "LIBS: (undefined) -> -lm\n\tLIBS changes for the makes in its unpacked sources"},
+			{"", "*/libffi/work/*/src {CFLAGS+=-g}", "CFLAGS changes for the makes in its unpacked sources"},
+			{"", "*/work/libffi-3* {CFLAGS+=-g}", "CFLAGS changes for the makes in its unpacked sources"},
 			{"_MAKE_JOBS=a\n.export-env _MAKE_JOBS", "_MAKE_JOBS=b\n.export-env _MAKE_JOBS", "environment._MAKE_JOBS: a -> b"},
 			{"*/devel/libffi {MAKE_ARGS=1}", "*/devel/libffi {MAKE_ARGS=1\n.export MAKE_ARGS\n}", ".export MAKE_ARGS"},
 			{"*/libffi {MAKE_ARGS=N=${MAKE_JOBS_NUMBER}}\nMAKE_JOBS_NUMBER=1", "*/libffi {MAKE_ARGS=N=${MAKE_JOBS_NUMBER}}\nMAKE_JOBS_NUMBER=3", "N=1 -> N=3"},
 		} {
 			kit.Contains(h, h.rebuilds(c.before+"\n", c.after+"\n", "-diff", "devel/libffi").Stdout, "devel/libffi\n", c.says)
 		}
-		kit.Contains(h, h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "-diff", "lang/python39").Stdout, "\tOPTIONS_UNSET: (undefined) -> NLS\n", "\tPORT_OPTIONS: ")
+		kit.Contains(h, h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "-diff", "lang/python39").Stdout,
+			"\tOPTIONS_UNSET: (undefined) -> NLS, buildflags.conf:1\n\toption NLS: on -> off\n")
 		kit.Contains(h, h.rebuilds("", "F!= echo /more.mk\n.sinclude \"${F}\"\n", "devel/libffi").Stderr, `an edit of the included "${F}" lists no port`)
 
 		h.put("/usr/ports/devel/libffi/Makefile", ".error broken\n")

@@ -13,7 +13,7 @@ import (
 	kit "buildflagsd/internal/dev/testkit"
 )
 
-var program, fakeCompiler, checkout string
+var program, fakeCompiler, fakePkg, checkout string
 
 const (
 	// builtIn names the directory of the built programs, in a test pack or on the throwaway host.
@@ -35,11 +35,13 @@ func TestMain(m *testing.M) {
 		}
 		defer os.RemoveAll(dir)
 		os.Chmod(dir, 0o755)
-		if out, err := exec.Command("go", "build", "-ldflags", noSettings, "-o", dir, checkout+"/cmd/buildflagsd", checkout+"/internal/dev/fakecc").CombinedOutput(); err != nil {
+		build := exec.Command("go", "build", "-ldflags", noSettings, "-o", dir, "./cmd/buildflagsd", "./internal/dev/fakecc", "./internal/dev/fakepkg")
+		build.Dir = checkout
+		if out, err := build.CombinedOutput(); err != nil {
 			panic(fmt.Sprint(err, string(out)))
 		}
 	}
-	program, fakeCompiler = dir+"/buildflagsd", dir+"/fakecc"
+	program, fakeCompiler, fakePkg = dir+"/buildflagsd", dir+"/fakecc", dir+"/fakepkg"
 	m.Run()
 }
 
@@ -64,7 +66,8 @@ func newSite(t *testing.T) *site {
 	s.env = map[string]string{"HOME": kit.Mkdir(t, s.root+"/home"), "TMPDIR": kit.Mkdir(t, s.root+"/tmp")}
 	s.makeConf = s.root + "/make.conf"
 	s.env["__MAKE_CONF"], s.env["MAKECONF"], s.env["BMAKE"] = s.makeConf, s.makeConf, s.bmake
-	s.env["PORTSDIR"] = s.root + "/ports" // Never this machine's.
+	s.env["PORTSDIR"] = s.root + "/ports"      // Never this machine's.
+	s.env["LOCALBASE"] = s.root + "/usr/local" // Nor its pkg.
 	kit.Check(t, os.Chmod(s.env["TMPDIR"], os.ModeSticky|0o777))
 	return s
 }

@@ -1,0 +1,368 @@
+package e2e
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	kit "buildflagsd/internal/dev/testkit"
+)
+
+func TestRebuildBuildsJustWhatAnEditChanges(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		kit.Contains(s, s.rebuild(0, ""), "Nothing to rebuild")
+
+		s.makeIn("devel/libdemo", "package") // Its work directory must not be used again.
+		s.edit("# Mine.\ndevel_libdemo_SET= FAST\n")
+		before := s.state()
+		kit.Contains(s, kit.Output(s, s.command("rebuild", "-n")), "devel/libdemo\n      option FAST: off -> on, buildflags.conf:2\n")
+		kit.Contains(s, s.fails("rebuild"), "go on with -y")
+		kit.Equal(s, "the system after two plans", s.state(), before)
+		kit.Contains(s, s.rebuildsOnce("devel/libdemo"), "[1/1] devel/libdemo")
+		kit.Contains(s, s.says("demo"), "-DFAST")
+		kit.Equal(s, "automatic", s.pkg("query", "%a", "libdemo"), "1")
+		kit.Equal(s, "the list by origin", kit.Output(s, s.command("affected", "-rebuild", "devel/libdemo")), "")
+
+		s.pkg("set", "-y", "-v", "1", "demo-ui-x11")
+		s.edit("devel_libdemo_SET= FAST\n*/misc/demo-ui {CFLAGS+= -DUI}\n")
+		kit.Equal(s, "the list", kit.Output(s, s.command("affected", "-installed")), "misc/demo-ui@x11\n")
+		s.rebuildsOnce("misc/demo-ui@x11")
+		kit.Contains(s, s.says("demo-x11"), "-DUI")
+		kit.Equal(s, "the other flavor", kit.Exists(s.prefix+"/bin/demo-cli"), false)
+		kit.Equal(s, "automatic and vital", s.pkg("query", "%a %V", "demo-ui-x11"), "0 1")
+
+		s.edit(kit.Read(s.source) + "CFLAGS+= -DMINE\n")
+		said := s.rebuildsOnce("devel/libdemo misc/demo misc/demo-fragile misc/demo-ui@x11")
+		kit.Contains(s, said, "CFLAGS: adds -DMINE, buildflags.conf:3")
+	})
+}
+
+func TestRebuildFollowsASoname(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		first := s.state()
+		s.edit("devel_libdemo_SET= V2\n")
+		kit.Contains(s, s.rebuildsOnce("devel/libdemo misc/demo"), "it needs libdemo.so.1, which libdemo no longer has")
+		kit.Equal(s, "the old library", kit.Exists(s.prefix+"/lib/libdemo.so.1"), false)
+		kit.Contains(s, s.says("demo"), "library:")
+
+		s.edit("")
+		s.rebuild(0, "devel/libdemo misc/demo", "devel/libdemo")
+		kit.Equal(s, "the system", s.state(), first)
+	})
+}
+
+func TestAFailureAmongASonamesUsersBreaksNoProgram(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		const linked = "misc_demo-fragile_SET= LINKED\n"
+		s.edit(linked)
+		s.rebuild(0, "misc/demo-fragile")
+		first := s.state()
+
+		// The failure is none of the settings', so only the library tells that demo is still to be built.
+		s.edit(linked + "devel_libdemo_SET= V2\n")
+		makefile := kit.Read(s.tree + "/misc/demo/Makefile")
+		s.put("/usr/ports/misc/demo/Makefile", strings.Replace(makefile, "main.c", "gone.c", 1))
+		kit.Contains(s, s.rebuild(1, "devel/libdemo misc/demo-fragile"), "Failed: misc/demo:", "Kept while a package needs it: "+s.prefix+"/lib/libdemo.so.1")
+		kit.Contains(s, s.says("demo")+s.says("demo-fragile"), "library:")
+		s.rebuild(1, "")
+		kit.Equal(s, "the list", kit.Output(s, s.command("affected", "-installed")), "misc/demo\n")
+
+		s.edit(linked)
+		s.rebuildsOnce("devel/libdemo misc/demo-fragile")
+		kit.Equal(s, "the system after the way back", s.state(), first)
+
+		s.edit(linked + "devel_libdemo_SET= V2\n")
+		s.rebuild(1, "devel/libdemo misc/demo-fragile")
+		s.put("/usr/ports/misc/demo/Makefile", makefile)
+		s.rebuildsOnce("misc/demo")
+		kit.Equal(s, "the old library", kit.Exists(s.prefix+"/lib/libdemo.so.1"), false)
+	})
+}
+
+func TestAFlavorGivesWayToTheOneThatTheSettingsChoose(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		first := s.state()
+		s.edit("DEMO_LANG=2\n")
+		kit.Equal(s, "the list", kit.Output(s, s.command("affected", "-installed", "-order")), "devel/demo-module@dl2\nmisc/demo-tool\n")
+		kit.Contains(s, s.rebuildsOnce("devel/demo-module@dl2 misc/demo-tool"), "dl1-demo-module-1.0 becomes dl2-demo-module-1.0")
+		kit.Equal(s, "the tool", s.says("demo-tool"), "dl2")
+		kit.Equal(s, "automatic", s.pkg("query", "%a", "dl2-demo-module"), "1")
+		kit.Equal(s, "the edge", s.pkg("query", "%dn", "demo-tool"), "dl2-demo-module")
+		kit.Equal(s, "the old directory", kit.Exists(s.prefix+"/lib/dl1"), false)
+
+		s.edit("*/demo-tool {BEFORE_INSTALL=false}\n")
+		s.rebuild(1, "devel/demo-module@dl1", "misc/demo-tool")
+		kit.Equal(s, "the tool after its failure", s.says("demo-tool"), "dl2")
+		s.edit("")
+		s.rebuildsOnce("misc/demo-tool")
+		kit.Equal(s, "the system", s.state(), first)
+	})
+}
+
+func TestAFailedJobLosesNothing(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		s.edit("misc_demo-fragile_SET= TYPO\ndevel_libdemo_SET= FAST\n")
+		log := s.cache + ".logs/misc_demo-fragile.log"
+		kit.Contains(s, s.rebuild(1, "devel/libdemo"), "| ", "no-such-header.h", "Failed: misc/demo-fragile: make package failed; see "+log)
+		kit.Contains(s, kit.Read(log), "no-such-header.h")
+		s.says("demo-fragile")
+		kit.Contains(s, s.rebuild(1, ""), "[1/1] misc/demo-fragile")
+
+		before := s.state()
+		for conf, says := range map[string]string{
+			"misc_demo-fragile_SET= CLASH\n":                                    "would take " + s.prefix + "/share/demo.txt from demo-data-1.0",
+			"misc_demo-fragile_SET= REFUSE\n":                                   "pkg add failed",
+			"*/libdemo {CFLAGS+= -include gone.h}\n*/demo {CFLAGS+= -DLATER}\n": "Passed over: misc/demo: it depends on devel/libdemo, which failed",
+			"*/demo-ui {\n.error not today\n}\n":                                "not today",
+		} {
+			s.edit("devel_libdemo_SET= FAST\n" + conf)
+			kit.Contains(s, s.rebuild(1, ""), says)
+			kit.Equal(s, "the system after "+conf, s.state(), before)
+		}
+		s.edit("devel_libdemo_SET= FAST\n")
+		s.rebuild(0, "")
+	})
+}
+
+// holdBuild starts a rebuild, and returns once it waits in demo-fragile's build, with the pid of the shell there.
+func (s *system) holdBuild() (rebuild *process, shell int) {
+	kit.Write(s, s.env["HOLD"], "")
+	os.Remove(s.env["HOLD"] + ".pid")
+	rebuild = s.start(s.command("rebuild", "-y"))
+	kit.Eventually(s, "the build", func() bool {
+		shell, _ = strconv.Atoi(strings.TrimSpace(kit.Read(s.env["HOLD"] + ".pid")))
+		return shell > 0
+	})
+	return rebuild, shell
+}
+
+func TestAnInterruptedRebuildLeavesTheOldPackage(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		before := s.state()
+		s.edit("misc_demo-fragile_SET= SLOW\n")
+		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+			rebuild, shell := s.holdBuild()
+			group, err := syscall.Getpgid(shell)
+			kit.Check(s, err)
+			kit.Contains(s, s.fails("rebuild", "-y"), "another buildflagsd rebuild is running")
+			rebuild.end(signal)
+			kit.Eventually(s, "the end of every make", func() bool { return syscall.Kill(-group, 0) != nil })
+			kit.Equal(s, "the system", s.state(), before)
+		}
+
+		// An edit during the build is not taken for built.
+		rebuild, _ := s.holdBuild()
+		s.edit("misc_demo-fragile_SET= SLOW EXTRA\n")
+		kit.Check(s, os.Remove(s.env["HOLD"]))
+		kit.Check(s, rebuild.Wait())
+		s.rebuildsOnce("misc/demo-fragile")
+		kit.Equal(s, "the new file", kit.Exists(s.prefix+"/share/fragile/extra.txt"), true)
+	})
+}
+
+func TestRebuildPassesOverWhatItMustNotTouch(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		s.pkg("lock", "-y", "libdemo")
+		s.put("/usr/ports/misc/demo-ui/Makefile", "PORTVERSION=0.9\n"+kit.Read(s.tree+"/misc/demo-ui/Makefile"))
+		kit.Check(s, os.RemoveAll(s.tree+"/misc/demo-data"))
+		kit.Check(s, os.MkdirAll(s.tree+"/www", 0o755))
+		s.put("/usr/ports/www/demo-fragile/Makefile", strings.Replace(kit.Read(s.tree+"/misc/demo-fragile/Makefile"), "../demo", "../../misc/demo", 1))
+		kit.Check(s, os.RemoveAll(s.tree+"/misc/demo-fragile"))
+		s.put("/usr/ports/MOVED", "misc/demo-data||2024-01-02|Has expired\nmisc/demo-fragile|www/demo-fragile|2024-01-02|Better there\n")
+
+		s.edit("CFLAGS+= -DMINE\n")
+		kit.Contains(s, s.rebuild(0, "misc/demo www/demo-fragile"),
+			"libdemo is locked", "the tree has 0.9, which is older than the installed 1.0", "misc/demo-data is passed over, since it was removed")
+		kit.Equal(s, "the moved port", s.pkg("query", "%o", "demo-fragile"), "www/demo-fragile")
+		kit.Contains(s, s.rebuild(1, "", "misc/plain"), "no package of misc/plain is installed")
+		s.pkg("unlock", "-y", "libdemo")
+		s.rebuild(0, "misc/demo-ui@x11", "misc/demo-ui")
+		s.rebuildsOnce("devel/libdemo")
+	})
+}
+
+func TestThePlanNamesMissingDependencies(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		s.pkg("delete", "-fy", "demo")
+		s.pkg("delete", "-fy", "libdemo")
+		s.edit("misc_demo-fragile_SET= LINKED\n")
+		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "dependencies: adds devel/libdemo", "make will first build the missing devel/libdemo\n")
+		kit.Equal(s, "automatic", s.pkg("query", "%a", "libdemo"), "1")
+	})
+}
+
+// nextSecond waits until pkg would give a new install another time than the last.
+func nextSecond(t kit.Failer) {
+	now := time.Now().Unix()
+	kit.Eventually(t, "the next second", func() bool { return time.Now().Unix() > now })
+}
+
+func TestAPortThatWasBuiltByHandNeedsNoAccept(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		const dialog = "/var/db/ports/devel_libdemo/options"
+		for _, place := range []struct {
+			name       string
+			edit, undo func()
+		}{
+			{"the config", func() { s.edit("devel_libdemo_SET= FAST\n") }, func() { s.edit("") }},
+			{"make.conf", func() { s.putMakeConf("devel_libdemo_VARS= CFLAGS+=-DFAST\n", "") }, func() { s.putMakeConf("", "") }},
+			{"a dialog", func() { s.put(dialog, "OPTIONS_FILE_SET+=FAST\n") }, func() { os.RemoveAll(s.top + "/var/db/ports/devel_libdemo") }},
+		} {
+			for _, look := range []string{"-n", "-y"} {
+				s.rebuild(0, "")
+				nextSecond(s)
+				place.edit()
+				s.buildByHand("devel/libdemo")
+				kit.Contains(s, kit.Output(s, s.command("rebuild", look)), "Nothing to rebuild")
+				place.undo()
+				s.rebuild(0, "devel/libdemo")
+				kit.Equal(s, "the flag from "+place.name, strings.Contains(s.says("demo"), "-DFAST"), false)
+			}
+		}
+
+		nextSecond(s)
+		s.buildByHand("misc/demo-fragile")
+		s.edit("devel_libdemo_SET= FAST\n")
+		s.putMakeConf("misc_demo_VARS= CFLAGS+=-g\n", "")
+		s.rebuildsOnce("devel/libdemo misc/demo")
+	})
+}
+
+func TestAPackageFromARepositoryHasNoneOfTheSettings(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		installDefault := s.repositoryWith("devel/libdemo")
+		s.edit("*/libdemo {CFLAGS+= -DMINE}\n")
+		s.rebuild(0, "devel/libdemo")
+		installDefault()
+		kit.Contains(s, s.rebuildsOnce("devel/libdemo"), "it came from the repository default, without your settings")
+		kit.Contains(s, s.says("demo"), "-DMINE")
+
+		installDefault()
+		s.accept("devel/libdemo")
+		s.rebuild(0, "")
+		nextSecond(s)
+		installDefault()
+		s.rebuild(0, "devel/libdemo")
+	})
+}
+
+func TestRebuildWorksWithAReleasedRecordOrNone(t *testing.T) {
+	s := smallSystem(t)
+	s.edit("CFLAGS+=-g\n")
+	s.rebuild(0, "devel/libdemo misc/demo misc/demo-fragile misc/demo-ui@x11")
+	for _, format := range []string{"format1", "format2", "format3"} {
+		nextSecond(t)
+		record := strings.ReplaceAll(kit.Read("testdata/"+format+"/flags.mk.accepted"), `"/etc/make.conf"`, strconv.Quote(s.makeConf))
+		kit.Write(t, s.cache+".accepted", record)
+		s.edit("CFLAGS+=-g\n*/libdemo {CFLAGS+= -D" + format + "}\n")
+		s.rebuildsOnce("devel/libdemo")
+	}
+
+	kit.Check(t, os.Remove(s.cache+".accepted"))
+	for _, config := range s.history() {
+		kit.Check(t, os.Remove(config))
+	}
+	s.edit("")
+	said := kit.Output(t, s.command("rebuild", "-n"))
+	kit.Contains(t, said, "To rebuild (7)", "its old settings are not known: ")
+}
+
+func TestAConfigFromBeforeTheSetupCountsAsNotBuilt(t *testing.T) {
+	s := smallSystem(t)
+	kit.Check(t, os.Remove(s.cache+".accepted"))
+	s.put("/etc/make.conf", "")
+	s.edit("devel_libdemo_SET= FAST\n")
+	kit.Contains(t, s.rebuild(1, ""), "a build would not get your settings", "run buildflagsd setup")
+	kit.Run(s.command("setup", "-mk", s.root+"/buildflags.mk"))
+	s.rebuildsOnce("devel/libdemo")
+}
+
+func TestRebuildSaysWhatItLacks(t *testing.T) {
+	s := smallSystem(t)
+	s.edit("devel_libdemo_SET= FAST\n")
+	before := s.state()
+	says := func(text string, args ...string) {
+		said := s.fails(append([]string{"rebuild", "-y"}, args...)...)
+		kit.Contains(t, said, text)
+		kit.Equal(t, "lines in "+said, strings.Count(said, "\n"), 1)
+	}
+	says("there is no "+s.root+"/none/Mk/bsd.port.mk", "-tree", s.root+"/none")
+	s.env["PKG_BIN"] = s.root + "/none"
+	says("this needs pkg")
+	delete(s.env, "PKG_BIN")
+	delete(s.env, "INSTALL_AS_USER")
+	if os.Geteuid() == 0 {
+		s.becomeNobody()
+	}
+	says("only root can replace packages")
+	kit.Contains(t, kit.Output(t, s.command("rebuild", "-n")), "option FAST")
+	kit.Equal(t, "the system", s.state(), before)
+}
+
+func (s *site) history() []string {
+	paths, _ := filepath.Glob(s.cache + ".history-*")
+	return paths
+}
+
+func TestTheHistoryDoesNotGrowWithoutEnd(t *testing.T) {
+	s := newSite(t)
+	s.settings("trial = false\nsettle = \"1ms\"\n")
+	for i := range 105 {
+		s.edit(fmt.Sprintln("A=", i))
+		s.once()
+	}
+	kit.Equal(t, "configs", len(s.history()), 100)
+}
+
+var randomEdits = []string{
+	"devel_libdemo_SET+= FAST", "devel_libdemo_SET+= V2", "DEMO_LANG=2", "CFLAGS+= -DMINE", "MAKE_JOBS_NUMBER=3", "KERNCONF=MINE",
+	"misc_demo-fragile_SET+= EXTRA", "misc_demo-fragile_SET+= LINKED", "misc_demo-ui_VARS= CFLAGS+=-DUI",
+}
+
+func TestSoakRebuildLeavesWhatBuildingAllAnewWould(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		seed := cmp.Or(flag.Lookup("rapid.seed").Value.(flag.Getter).Get().(uint64), rand.Uint64())
+		random := rand.New(rand.NewPCG(seed, 0))
+		inConfig, inMakeConf := []string{}, []string{}
+		toggle := func(lines *[]string) {
+			line := randomEdits[random.IntN(len(randomEdits))] + "\n"
+			if i := slices.Index(*lines, line); i >= 0 {
+				*lines = slices.Delete(*lines, i, i+1)
+			} else {
+				*lines = append(*lines, line)
+			}
+		}
+		for step := range 8 {
+			// Some runs on the way fail in one port. The programs must survive that.
+			for _, broken := range []string{"*/demo {CFLAGS+= -include gone.h}\n", "*/demo-tool {BEFORE_INSTALL=false}\n", ""}[random.IntN(3):] {
+				toggle(&inConfig)
+				toggle([]*[]string{&inConfig, &inMakeConf}[random.IntN(2)])
+				s.edit(strings.Join(inConfig, "") + broken)
+				s.putMakeConf(strings.Join(inMakeConf, ""), "")
+				result := kit.Run(s.command("rebuild", "-y"))
+				kit.Equal(s, fmt.Sprint("failure of ", result), result.Code != 0, broken != "")
+				for _, name := range []string{"demo", "demo-fragile", "demo-tool", "demo-x11"} {
+					s.says(name)
+				}
+			}
+			rebuilt := s.state()
+			nextSecond(s)
+			for name := range strings.FieldsSeq(s.pkg("query", "-a", "%n")) {
+				s.pkg("delete", "-fy", name)
+			}
+			kit.Equal(s, "files that belong to no package", strings.TrimSpace(s.state()), "")
+			s.installAll()
+			kit.Equal(s, fmt.Sprint("seed ", seed, ", step ", step, inConfig, inMakeConf), rebuilt, s.state())
+			s.rebuild(0, "")
+		}
+	})
+}
