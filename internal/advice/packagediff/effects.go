@@ -83,19 +83,22 @@ func flavorEffects(was, now portmake.Recipe, forEveryFlavor bool) []effect {
 	return nil
 }
 
-// argumentVariables are what the framework passes to a port's own build system.
-var argumentVariables = []string{"CONFIGURE_ARGS", "CMAKE_ARGS", "MESON_ARGS", "MAKE_ARGS", "CONFIGURE_ENV", "MAKE_ENV"}
+// These are what the framework passes to a port's own build system.
+var (
+	argumentVariables    = []string{"CONFIGURE_ARGS", "CMAKE_ARGS", "MESON_ARGS", "MAKE_ARGS"}
+	environmentVariables = []string{"CONFIGURE_ENV", "MAKE_ENV"}
+)
 
-// flagEffects names each word once, though CFLAGS is a part of CXXFLAGS and MAKE_ENV too.
+// flagEffects names each word once, though CFLAGS is a part of CXXFLAGS too.
 // It leaves out the words that no command gets.
-func flagEffects(was, now portmake.Recipe) (effects []effect) {
+func flagEffects(was, now portmake.Recipe, variables []string) (effects []effect) {
 	inNew, inOld := wordsOf(was).changesTo(wordsOf(now))
 	untold := map[string]bool{}
 	for _, word := range slices.Concat(inNew, inOld) {
 		untold[word] = true
 	}
 	isTold := func(word string) bool { return !untold[word] }
-	for _, variable := range slices.Concat(compilerVariables, argumentVariables) {
+	for _, variable := range variables {
 		added, dropped := changesOf(variable, was, now)
 		added, dropped = slices.DeleteFunc(added, isTold), slices.DeleteFunc(dropped, isTold)
 		effects = append(effects, listEffect(variable, added, dropped)...)

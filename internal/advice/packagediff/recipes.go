@@ -16,7 +16,7 @@ import (
 // recipeVariables are asked for with each recipe.
 var recipeVariables = slices.Concat(
 	[]string{"PKGNAME", "PORT_OPTIONS", "FLAVOR", "FLAVORS", "NO_ARCH", "OPTIONS_FILE"},
-	portmake.ContentDepends, compilerVariables, argumentVariables)
+	portmake.ContentDepends, compilerVariables, argumentVariables, environmentVariables)
 
 // A pair is one port under the old and the new settings.
 type pair struct {
@@ -82,7 +82,10 @@ func (p pair) effects(now portmake.Recipe, forEveryFlavor bool) ([]effect, error
 	if wordsOf(was).equal(wordsOf(now)) {
 		return effects, nil
 	}
-	effects = append(effects, flagEffects(was, now)...)
+	effects = append(effects, flagEffects(was, now, slices.Concat(compilerVariables, argumentVariables))...)
+	if effects == nil {
+		effects = flagEffects(was, now, environmentVariables) // These are long, and mostly repeat the others.
+	}
 	if effects != nil && !mayDrift().MatchString(p.makefile) {
 		return effects, nil
 	}

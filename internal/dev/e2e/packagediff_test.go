@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"os"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -104,5 +106,92 @@ func TestRebuildCountsWhatItCannotTell(t *testing.T) {
 		result := h.rebuilds("", "OPTIONS_UNSET+= NLS\n", "devel/libffi")
 		kit.Equal(h.T, "a port that fails", result.Stdout, "devel/libffi\n")
 		kit.Contains(h, result.Stderr, "listed to be safe", "broken")
+	})
+}
+
+func (h *host) putPort(origin, text string) {
+	head := "PORTNAME=" + path.Base(origin) + "\nPORTVERSION=1\nCATEGORIES=" + path.Dir(origin) + "\n"
+	h.put("/usr/ports/"+origin+"/Makefile", head+text+"\n.include <bsd.port.mk>\n")
+}
+
+func TestACompilerSettingListsOnlyWhatUsesIt(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.putPort("misc/font", "NO_ARCH=yes\nUNREAD=${CFLAGS}\nOPTIONS_DEFINE=NLS")
+		h.putPort("misc/script", "NO_ARCH=yes\nFLAGS=${CFLAGS}\ndo-install:\n\techo ${FLAGS}")
+		h.putPort("misc/tool", "NO_ARCH=yes\ndo-install:\n\t${CC} tool.c")
+		for conf, want := range map[string]string{
+			"CFLAGS+= -g\n":                      "misc/plain misc/script",
+			"WITH_DEBUG\n":                       "misc/plain misc/script",
+			"CC=gcc\n":                           "misc/plain misc/tool",
+			"CFLAGS+= -g\nOPTIONS_UNSET+= X11\n": "misc/plain misc/script",
+			"CFLAGS+= -g\nOPTIONS_UNSET+= NLS\n": "misc/font misc/plain misc/script",
+		} {
+			kit.Equal(h, conf, kit.Fold(h.rebuilds("", conf, "misc/font", "misc/plain", "misc/script", "misc/tool").Stdout), want)
+		}
+	})
+}
+
+func TestWhatChangesNoInstalledFileListsNothing(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.putPort("misc/shuffled", "WORDS=a b c d e f\nPATCH_SITES=${WORDS:Ox}\nCONFIGURE_ARGS=${WORDS:Ox}\nHAS_CONFIGURE=yes")
+		h.putPort("misc/indirect", "post-build:\n\tcd ${.CURDIR} && ${MAKE} docs\ndocs:\n\techo ${DOC_FORMAT}\nregen:\n\techo ${FETCH_BINARY}")
+		origins := []string{"devel/libffi", "misc/indirect", "misc/shuffled"}
+		for _, conf := range []string{
+			"PKG_CREATE_VERBOSE", "FETCH_BINARY=/bin/curl", "TMPDIR=/var/tmp", "DISABLE_VULNERABILITIES", "devel_libffi_VARS= MAKE_JOBS_NUMBER=4",
+			"DEPENDS_CLEAN NOCLEANDEPENDS NO_CHECKSUM SU_CMD=doas MASTER_SITE_FREEBSD=yes",
+		} {
+			kit.Equal(h, conf, h.rebuilds("", conf+"\n", origins...), kit.Result{})
+		}
+		kit.Equal(h, "a target of a sub-make", h.rebuilds("", "DOC_FORMAT=html\n", origins...).Stdout, "misc/indirect\n")
+	})
+}
+
+func TestAVariableOfOnePortCostsTheOthersNoMake(t *testing.T) {
+	h := smallHost(t)
+	h.putPort("misc/counted", "RAN!=touch "+h.root+"/ran; echo")
+	h.putPort("misc/borrower", ".include \"${.CURDIR}/../../misc/common.mk\"")
+	h.put("/usr/ports/misc/common.mk", "OPTIONS_NAME=security_openssl\nOPTIONS_DEFINE=ZLIB\n")
+	got := h.rebuilds("", "security_openssl_SET= ZLIB\n", "misc/borrower", "misc/counted", "security/openssl")
+	kit.Equal(t, "the list", got.Stdout, "misc/borrower\nsecurity/openssl\n")
+	kit.Equal(t, "the other port was read", kit.Exists(h.root+"/ran"), false)
+}
+
+func TestListsAreReadAsPoudriereReadsThem(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.putPort("misc/git", "FLAVORS=default lite\nlite_PKGNAMESUFFIX=-lite\nFLAVOR?=default\n.if ${FLAVOR} == lite\nMAKE_ARGS=${SMALL}\n.endif")
+		h.putPort("misc/top", "RUN_DEPENDS=x:misc/plain~docs")
+		h.put("/usr/ports/MOVED", "misc/git-lite|misc/git@lite|2020-10-12|A flavor now\nmisc/samba||2022-12-18|Has expired\n")
+		listing := func(conf, list string, args ...string) kit.Result {
+			h.edit(conf)
+			cmd := h.command(append([]string{"affected", "-rebuild", "-from", os.DevNull, "-"}, args...)...)
+			cmd.Stdin = strings.NewReader(list)
+			return kit.Run(cmd)
+		}
+		got := listing("SMALL=1\n", "misc/git@all # All.\nmisc/git@-\nmisc/git-lite\n")
+		kit.Equal(h, "flavors", got.Stdout, "misc/git@all\nmisc/git@lite\n")
+		kit.Contains(h, got.Stderr, "misc/git-lite has moved to misc/git@lite")
+
+		got = listing("CFLAGS+=-g\n", "# devel/libffi\nmisc/top\nmisc/samba\nmisc/plain\nmisc/git@-\n", "-order")
+		kit.Equal(h, "the order", got.Stdout, "misc/plain\nmisc/top\nmisc/git@-\n")
+		kit.Equal(h, "the notes", got.Stderr, "buildflagsd: misc/samba is passed over, since it was removed on 2022-12-18: Has expired\n")
+	})
+}
+
+func TestAReasonNamesTheLineAndWhatItDoes(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.putPort("misc/viewer", `OPTIONS_DEFINE=CUPS
+OPTIONS_DEFAULT=CUPS
+.include <bsd.port.options.mk>
+.if ${PORT_OPTIONS:MCUPS}
+LIB_DEPENDS=libffi.so:devel/libffi
+.else
+PKGNAMEPREFIX=lean-
+.endif`)
+		const other = "*/devel/libffi {CFLAGS+= -O1}\n"
+		got := h.rebuilds("", "OPTIONS_UNSET+= CUPS\n*/viewer {CFLAGS+= -g3}\n"+other, "-diff", "misc/viewer").Stdout
+		kit.Contains(h, got,
+			"-g3, buildflags.conf:2\n\tOPTIONS_UNSET: (undefined) -> CUPS, buildflags.conf:1\n",
+			"\toption CUPS: on -> off\n\tdependencies: drops devel/libffi\n\tname: viewer-1 -> lean-viewer-1\n\tCFLAGS: adds -g3\n")
+		kit.Contains(h, h.rebuilds("*/viewer {CFLAGS+= -g3}\n", other, "-diff", "misc/viewer").Stdout, ", removed from buildflags.conf\n\tCFLAGS: drops -g3\n")
 	})
 }

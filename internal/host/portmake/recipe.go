@@ -37,7 +37,8 @@ const (
 .endfor
 `
 	// Make would pass over whatever an earlier build has left in the work directory.
-	freshWorkDir = "WRKDIRPREFIX:=/nonexistent${WRKDIRPREFIX:U}\n"
+	freshPrefix  = "/nonexistent/buildflagsd"
+	freshWorkDir = "WRKDIRPREFIX:=" + freshPrefix + "${WRKDIRPREFIX:U}\n"
 
 	exportedQuestion = "${.MAKE.EXPORTED:O:u:@.name@${.name}=${${.name}}@}"
 )
@@ -52,6 +53,10 @@ func (p Port) Recipe(furtherTargets, variables []string) (Recipe, error) {
 	commands, values, err := p.After(freshWorkDir).call().DryRun(rules, expressions...)
 	if err != nil {
 		return Recipe{}, err
+	}
+	commands = strings.ReplaceAll(commands, freshPrefix, "")
+	for i := range values {
+		values[i] = strings.ReplaceAll(values[i], freshPrefix, "")
 	}
 	r := Recipe{Environment: values[0], Values: map[string]string{}}
 	for i, name := range variables {
