@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -86,7 +87,7 @@ func directoryFor(place, tree string) (dir, flavor string, err error) {
 func printExplanation(report explain.Report) {
 	fmt.Println("In", report.Directory+":")
 	if len(report.Variables)+len(report.Options) == 0 {
-		fmt.Println("no settings apply")
+		fmt.Println(cmp.Or(report.Unreached, "no settings apply"))
 	}
 	for _, v := range report.Variables {
 		if v.Defined {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,7 +15,6 @@ import (
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/setup"
-	"buildflagsd/translate"
 )
 
 // A Request names the files of an adoption.
@@ -77,8 +77,8 @@ func (p *planner) read() error {
 	} else if err != nil {
 		return err
 	}
-	if text, err := translate.Decode(conf.Path, conf.Data); err != nil || text != conf.Data {
-		return fmt.Errorf("%s: has a byte-order mark, or line ends that make misreads; save it as plain text first", conf.Path)
+	if err := refuseMisreadText(conf); err != nil {
+		return err
 	}
 	for _, exposure := range source.Exposures([]source.File{conf}, p.Cache) {
 		if !exposure.Writable {
@@ -95,6 +95,29 @@ func (p *planner) read() error {
 		p.repeated[repeat.Line.Number] = p.repeated[repeat.Line.Number] || repeat.Exact
 	}
 	return errors.Join(snapshot.Err, err)
+}
+
+// misread finds what make takes otherwise than an editor shows it, and than buildflags.conf would.
+// A CR at a line's end is none of these: make drops it as white space.
+var misread = []struct {
+	pattern func() *regexp.Regexp
+	what    string
+}{
+	{lazy.Regexp(`\x00`), "make cannot read UTF-16"},
+	{lazy.Regexp(`^\x{feff}`), "make takes the byte-order mark for a part of the line"},
+	{lazy.Regexp(`\\\r+$`), "make does not continue a line that ends in a backslash and CRLF"},
+	{lazy.Regexp(`\r[^\r]`), "make does not end a line at a CR alone"},
+}
+
+func refuseMisreadText(conf source.File) error {
+	for i, line := range strings.Split(conf.Data, "\n") {
+		for _, m := range misread {
+			if m.pattern().MatchString(line) {
+				return fmt.Errorf("%s:%d: %s; save the file as plain text with Unix line ends first", conf.Path, i+1, m.what)
+			}
+		}
+	}
+	return nil
 }
 
 var (

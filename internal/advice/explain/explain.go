@@ -6,7 +6,9 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
@@ -23,6 +25,8 @@ type Report struct {
 	AskedPort bool `json:"asked_port"`
 	// PortError is why the port could not be asked.
 	PortError string `json:"port_error,omitempty"`
+	// Unreached is why no make of a port's build reads the config in this directory.
+	Unreached string `json:"unreached,omitempty"`
 }
 
 // A Variable is a final value and its history.
@@ -62,6 +66,10 @@ type Question struct {
 
 // Explain has make answer a question.
 func Explain(q Question) (Report, error) {
+	if tree := ports.Around(q.Dir); isInWorkDir(q.Dir, tree) && ports.BuildsInIsolation(tree) {
+		const reason = "this tree lets no make in a work directory read make.conf, so no setting applies in a port's build"
+		return Report{Directory: q.Dir, Variables: []Variable{}, Unreached: reason}, nil
+	}
 	bmake, err := q.Ports.Make()
 	if err != nil {
 		return Report{}, err
@@ -95,6 +103,10 @@ func Explain(q Question) (Report, error) {
 	}
 	return report, nil
 }
+
+var workDir = lazy.Regexp(`^/[^/]+/[^/]+/work(-[^/]+)?(/|$)`)
+
+func isInWorkDir(dir, tree string) bool { return workDir().MatchString(strings.TrimPrefix(dir, tree)) }
 
 type runner struct {
 	Question

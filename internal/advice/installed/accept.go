@@ -11,7 +11,7 @@ import (
 // Accept records the settings as the old ones of some origins, or of all ports for nil.
 // It vouches for their installed packages too, wherever those came from.
 func Accept(file record.File, s buildsettings.Settings, tree string, origins []string) error {
-	packages := listIfPossible(tree).Matching(origins)
+	packages := ListIfPossible(tree).Matching(origins)
 	if origins == nil {
 		r := record.Of(s)
 		r.Vouch(packages, s)
@@ -28,13 +28,13 @@ func StartRecord(file record.File, s buildsettings.Settings, earlier *buildsetti
 	r := record.Of(s)
 	if earlier != nil {
 		isFromRepository := func(p pkg.Package) bool { return p.Repository != "" }
-		r.Vouch(slices.DeleteFunc(listIfPossible(tree).Matching(nil), isFromRepository), *earlier)
+		r.Vouch(slices.DeleteFunc(ListIfPossible(tree).Matching(nil), isFromRepository), *earlier)
 	}
 	return file.Replace(r)
 }
 
-// listIfPossible is for the record, which also serves where there is no pkg.
-func listIfPossible(tree string) Inventory {
+// ListIfPossible is List for work that also serves where there is no pkg. There the inventory is empty.
+func ListIfPossible(tree string) Inventory {
 	tool, err := pkg.Find()
 	if err != nil {
 		return Inventory{}

@@ -1,7 +1,6 @@
 package lint
 
 import (
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,34 +22,24 @@ type knowledge struct {
 	unsupported       map[string]bool     // Old knobs, which now stop a build.
 }
 
-var (
-	settableName  = lazy.Regexp(`^[A-Z][A-Z0-9_]{3,}$`)
-	featureList   = lazy.Regexp(`(?m)^_LIST_OF_WITH_FEATURES\s*=(.*)$`)
-	retiredList   = lazy.Regexp(`(?m)^ALL_UNSUPPORTED\s*\+?=(.*)$`)
-	versionChoice = lazy.Regexp(`\b([A-Z0-9]+)_DEFAULT\??=`)
-	versionList   = lazy.Regexp(`^#\s*Possible values?: ([\w., -]+)$`)
-)
-
 func (c *checker) learn() knowledge {
 	k := knowledge{
-		framework: ports.FrameworkWords(c.Tree), system: ports.Learn(append(realmake.SystemDirs(), worldTree+"/share/mk")...),
-		usualOptions: map[string]bool{}, unsupported: map[string]bool{},
+		framework:    ports.FrameworkWords(c.Tree),
+		system:       ports.Learn(append(realmake.SystemDirs(), worldTree+"/share/mk")...),
+		early:        ports.Learn(c.filesBeforeTheConfig()...),
+		versions:     versionsIn(c.frameworkFile("bsd.default-versions.mk")),
+		usualOptions: map[string]bool{},
+		unsupported:  map[string]bool{},
 	}
-	early := []string{c.MakeConf}
-	for _, dir := range realmake.SystemDirs() {
-		files, _ := filepath.Glob(dir + "/*sys*.mk")
-		early = append(early, files...)
-	}
-	k.early = ports.Learn(early...)
-	for _, feature := range listIn(c.frameworkFile("bsd.port.mk"), featureList().FindStringSubmatch) {
+	for _, feature := range c.frameworkList("bsd.port.mk", "_LIST_OF_WITH_FEATURES") {
 		for _, form := range []string{"WITH_*", "WITHOUT_*", "WITH_*_PORTS", "WITHOUT_*_PORTS"} {
 			k.framework.Used[strings.Replace(form, "*", strings.ToUpper(feature), 1)] = true
 		}
 	}
-	for _, name := range listIn(c.frameworkFile("bsd.sanity.mk"), retiredList().FindStringSubmatch) {
+	for _, name := range c.frameworkList("bsd.sanity.mk", "ALL_UNSUPPORTED") {
 		k.unsupported[name] = true
 	}
-	for name := range maps.Keys(k.framework.Used) {
+	for name := range k.framework.Used {
 		if settableName().MatchString(name) {
 			k.settable = append(k.settable, name)
 		}
@@ -60,10 +49,19 @@ func (c *checker) learn() knowledge {
 			k.usualOptions[option] = true
 		}
 	}
-	k.versions = versionsIn(c.frameworkFile("bsd.default-versions.mk"))
 	return k
 }
 
+func (c *checker) filesBeforeTheConfig() []string {
+	files := []string{c.MakeConf}
+	for _, dir := range realmake.SystemDirs() {
+		found, _ := filepath.Glob(dir + "/*sys*.mk")
+		files = append(files, found...)
+	}
+	return files
+}
+
+// frameworkFile returns the text of a file in Mk, or "".
 func (c *checker) frameworkFile(name string) string {
 	if c.Tree == "" {
 		return ""
@@ -72,23 +70,33 @@ func (c *checker) frameworkFile(name string) string {
 	return string(text)
 }
 
-func listIn(text string, find func(string) []string) []string {
-	if match := find(maketext.Unfold(text)); match != nil {
-		return strings.Fields(match[1])
+// frameworkList returns the words that a file in Mk first assigns to a variable.
+func (c *checker) frameworkList(file, variable string) []string {
+	for line := range strings.Lines(maketext.Unfold(c.frameworkFile(file))) {
+		if name, value, found := strings.Cut(line, "="); found && strings.TrimRight(name, "+ \t") == variable {
+			return strings.Fields(value)
+		}
 	}
 	return nil
 }
+
+var (
+	versionChoice = lazy.Regexp(`\b([A-Z0-9]+)_DEFAULT\??=`)
+	versionList   = lazy.Regexp(`^#\s*Possible values?: ([\w., -]+)$`)
+)
 
 // versionsIn gives each key the values of the comment above it.
 func versionsIn(text string) map[string][]string {
 	versions := map[string][]string{}
 	var listed []string
+	text = strings.NewReplacer(",\n#\t", ", ", ",\n# ", ", ").Replace(text) // A list may go on in the next line.
 	for line := range strings.SplitSeq(text, "\n") {
 		if match := versionList().FindStringSubmatch(line); match != nil {
 			listed = strings.Fields(strings.ReplaceAll(match[1], ",", " "))
 		} else if match := versionChoice().FindStringSubmatch(line); match != nil {
 			key := strings.ToLower(match[1])
-			versions[key], listed = slices.Concat(versions[key], listed), nil
+			versions[key] = slices.Concat(versions[key], listed)
+			listed = nil
 		} else if strings.HasPrefix(line, "# Possible") {
 			listed = nil
 		}

@@ -6,49 +6,54 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 )
 
-// A portText is what a port's Makefile shows without make.
+// A portText is what a port's makefiles show without make.
 type portText struct {
 	text    string
 	options []string
 	// Of those, the plain ones stand in no group, and the bound ones cannot be switched without regard to others.
 	plainOptions, boundOptions []string
-	optionsName                string // Unless it is "", what the port calls itself in its variables.
-	defaultFlavor              string
+	// computesOptions is set if a list of options has an expression, so that options may lack some.
+	computesOptions bool
+	optionsName     string // Unless it is "", what the port calls itself in its variables.
+	defaultFlavor   string
 }
 
-// textOf reads each Makefile once.
+// textOf reads the makefiles of a port that a line is about, and keeps them.
 func (c *checker) textOf(origin string) portText {
-	p, known := c.makefiles[origin]
-	if !known {
-		data, _ := os.ReadFile(filepath.Join(c.Tree, origin, "Makefile"))
-		p.text = maketext.Unfold(string(data))
-		for line := range strings.Lines(p.text) {
-			name, value, _ := strings.Cut(line, "=")
-			p.learn(strings.TrimRight(name, "+?: \t"), value)
-		}
-		c.makefiles[origin] = p
+	origin = ports.WithoutFlavor(origin)
+	if _, known := c.makefiles[origin]; !known {
+		c.makefiles[origin] = c.readPort(origin)
+	}
+	return c.makefiles[origin]
+}
+
+func (c *checker) readPort(origin string) portText {
+	text, _ := ports.MakefileText(c.Tree, origin)
+	p := portText{text: maketext.Unfold(text)}
+	for line := range strings.Lines(p.text) {
+		name, value, _ := strings.Cut(line, "=")
+		p.learn(strings.TrimRight(name, "+?: \t"), value)
 	}
 	return p
 }
 
+var definesOptions = lazy.Regexp(`^OPTIONS_(DEFINE|GROUP_|SINGLE_|RADIO_|MULTI_)`)
+
 func (p *portText) learn(name, value string) {
-	isGroup := func(kind string) bool { return strings.HasPrefix(name, "OPTIONS_"+kind+"_") }
 	switch {
 	case name == "OPTIONS_NAME":
 		p.optionsName = strings.TrimSpace(value)
 	case strings.HasPrefix(name, "OPTIONS_"):
-		words := plainWords(value)
-		if p.options = append(p.options, words...); name == "OPTIONS_DEFINE" {
-			p.plainOptions = append(p.plainOptions, words...)
-		} else if isGroup("SINGLE") || isGroup("RADIO") || isGroup("MULTI") {
-			p.boundOptions = append(p.boundOptions, words...)
-		}
+		p.learnOptions(name, value)
 	case strings.HasSuffix(name, "_PREVENTS"):
-		p.boundOptions = append(append(p.boundOptions, plainWords(value)...), strings.TrimSuffix(name, "_PREVENTS"))
+		p.boundOptions = append(p.boundOptions, strings.TrimSuffix(name, "_PREVENTS"))
+		p.boundOptions = append(p.boundOptions, plainWords(value)...)
 	case name == "FLAVOR", name == "FLAVORS" && p.defaultFlavor == "":
 		if words := strings.Fields(value); len(words) > 0 && maketext.IsPlain(words[0]) {
 			p.defaultFlavor = words[0]
@@ -56,11 +61,66 @@ func (p *portText) learn(name, value string) {
 	}
 }
 
-// anyNames reports whether the Makefile of any of the ports has the name as a word.
-func (c *checker) anyNames(origins []string, name string) bool {
-	return slices.ContainsFunc(origins, func(origin string) bool { return c.textOf(origin).names(name) })
+func (p *portText) learnOptions(list, value string) {
+	words := plainWords(value)
+	p.options = append(p.options, words...)
+	if !definesOptions().MatchString(list) {
+		return
+	}
+	if strings.Contains(value, "$") {
+		p.computesOptions = true
+	}
+	if list == "OPTIONS_DEFINE" {
+		p.plainOptions = append(p.plainOptions, words...)
+	} else if !strings.HasPrefix(list, "OPTIONS_DEFINE") && !strings.HasPrefix(list, "OPTIONS_GROUP_") {
+		p.boundOptions = append(p.boundOptions, words...)
+	}
 }
 
+// names reports whether the makefiles have the name as a word.
 func (p portText) names(name string) bool {
 	return strings.Contains(p.text, name) && slices.Contains(ports.Words(p.text), name)
+}
+
+// anyPort reports whether the makefiles of any of the ports pass a test.
+func (c *checker) anyPort(origins []string, test func(portText) bool) bool {
+	return slices.ContainsFunc(origins, func(origin string) bool { return test(c.textOf(origin)) })
+}
+
+// portsThat returns those of the ports whose makefiles pass a test.
+func (c *checker) portsThat(origins []string, test func(portText) bool) []string {
+	return slices.DeleteFunc(slices.Clone(origins), func(origin string) bool { return !test(c.textOf(origin)) })
+}
+
+// firstFewThat is portsThat, but reads no further than it must.
+func (c *checker) firstFewThat(origins []string, test func(portText) bool) (found []string) {
+	for _, origin := range origins {
+		if len(found) < few && test(c.textOf(origin)) {
+			found = append(found, origin)
+		}
+	}
+	return found
+}
+
+// isOverlaid reports whether an overlay that the config or make.conf names has a port that matches.
+func (c *checker) isOverlaid(pattern string) bool {
+	return slices.ContainsFunc(c.overlays(), func(overlay string) bool {
+		found, _ := filepath.Glob(filepath.Join(overlay, pattern))
+		return found != nil
+	})
+}
+
+func (c *checker) overlays() (dirs []string) {
+	text, _ := os.ReadFile(c.MakeConf)
+	for _, line := range makeconf.Lines(string(text)) {
+		if line.Variable == "OVERLAYS" {
+			dirs = append(dirs, plainWords(maketext.Unfold(line.Value))...)
+		}
+	}
+	for _, s := range c.statements {
+		if s.Name == "OVERLAYS" {
+			dirs = append(dirs, plainWords(s.Value)...)
+		}
+	}
+	return dirs
 }

@@ -3,6 +3,7 @@ package spelling
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -45,4 +46,39 @@ func Near(word string, known iter.Seq[string]) string {
 		}
 	})
 	return nearest
+}
+
+var keyboard = []string{"1234567890-", "qwertyuiop", "asdfghjkl", "zxcvbnm"}
+
+// IsTypo is stricter than IsNear, for short names of which many are alike. It allows one slip of the fingers:
+// two letters swapped, one left out, or a key that lies beside the right one, in its place or as well.
+func IsTypo(written, meant string) bool {
+	written, meant = strings.ToLower(written), strings.ToLower(meant)
+	if max(len(written)-len(meant), len(meant)-len(written)) > 1 || Distance(written, meant) != 1 {
+		return false
+	}
+	i := 0
+	for i < min(len(written), len(meant)) && written[i] == meant[i] {
+		i++
+	}
+	switch {
+	case len(written) < len(meant):
+		return true
+	case len(written) > len(meant):
+		isBeside := func(j int) bool { return 0 <= j && j < len(written) && areNeighbours(written[i], written[j]) }
+		return isBeside(i-1) || isBeside(i+1) || written[i:] == "s"
+	}
+	isSwap := written[i+1:] != meant[i+1:]
+	return isSwap || areNeighbours(written[i], meant[i])
+}
+
+// areNeighbours is also true for a key and itself.
+func areNeighbours(a, b byte) bool {
+	place := func(key byte) (row, column int) {
+		row = slices.IndexFunc(keyboard, func(keys string) bool { return strings.IndexByte(keys, key) >= 0 })
+		return row, strings.IndexByte(keyboard[max(row, 0)], key)
+	}
+	rowA, columnA := place(a)
+	rowB, columnB := place(b)
+	return a == b || rowA >= 0 && rowB >= 0 && max(rowA-rowB, rowB-rowA, columnA-columnB, columnB-columnA) <= 1
 }

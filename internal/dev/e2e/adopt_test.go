@@ -153,3 +153,18 @@ func TestThePreviewShowsEachMovedLineOnce(t *testing.T) {
 		kit.Output(t, s.setup(c.flag))
 	}
 }
+
+func TestAdoptTakesCRLFWhereMakeDoes(t *testing.T) {
+	h := smallHost(t)
+	const conf = "# Mine.\r\nLIBS= -lm \r\n\r\n.if ${.CURDIR:M*/libffi}\r\nLIBS+=-lz\r\n.endif\r\n"
+	h.put("/etc/make.conf", conf+"MAKE_ARGS= a \\\r\n\tb\r\n")
+	kit.Contains(t, h.fails("setup", "-adopt", "-mk", h.root+"/buildflags.mk"), h.makeConf+":7: make does not continue")
+
+	h.put("/etc/make.conf", conf)
+	kit.Contains(t, kit.Run(h.command("setup", "-adopt", "-mk", h.root+"/buildflags.mk")).Stdout, "the same value")
+	kit.Contains(t, kit.Read(h.source), "*/libffi {", "LIBS+=\t-lz")
+	kit.Equal(t, "a CR in the source", strings.Contains(kit.Read(h.source), "\r"), false)
+	kit.Equal(t, "LIBS", h.value("devel/libffi", "${LIBS}"), "-lm -lz")
+	kit.Output(t, h.command("setup", "-undo"))
+	kit.Equal(t, "make.conf after -undo", kit.Read(h.makeConf), conf)
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -80,7 +81,7 @@ func TestCheckSaysWhatItCouldNotAsk(t *testing.T) {
 
 func TestASourceIsJudgedForWhereItGoes(t *testing.T) {
 	eachHost(t, func(h *host) {
-		own := kit.Write(h.T, h.root+"/builder.conf", "WRKDIRPREFIX=/wrk\nN!= echo 1\n.if ${OSVERSION} > 1400000\n.endif\n/usr/ports/* {A}\n")
+		own := kit.Write(h.T, h.root+"/builder.conf", "WRKDIRPREFIX=/wrk\nN!= echo 1\n.if ${PORTSDIR} == /x\n.endif\n/usr/ports/* {A}\n")
 		for output, want := range map[string]string{
 			"poudriere.d/make.conf":      "",
 			"synth/LiveSystem-make.conf": "5 never-matches add | /xports/*\n",
@@ -116,4 +117,119 @@ func TestCheckKnowsThePortsOfAnOverlay(t *testing.T) {
 		kit.Equal(h.T, "findings without it", len(h.findings(conf)), 2)
 		kit.Equal(h.T, "findings with it", len(h.findings("OVERLAYS+= "+h.top+"/var/overlay\n"+conf)), 0)
 	})
+}
+
+// register has the stand-in for pkg list some ports as installed.
+func (h *host) register(origins ...string) {
+	h.env["PKG_BIN"], h.env["PKG_DBDIR"] = fakePkg, kit.Mkdir(h, h.root+"/pkg")
+	for i, origin := range origins {
+		port, flavor, _ := strings.Cut(origin, "@")
+		manifest := kit.Write(h, h.root+"/manifest", fmt.Sprintf("n p%d\nv 1\no %s\np /\nA flavor %s\n", i, port, flavor))
+		kit.Output(h, h.exec(fakePkg, "create", manifest, kit.Mkdir(h, h.root+"/empty"), h.root+"/package"))
+		kit.Output(h, h.exec(fakePkg, "add", h.root+"/package"))
+	}
+}
+
+func (h *host) messages(conf string, args ...string) (text string) {
+	for _, f := range h.findings(conf, args...) {
+		text += fmt.Sprintf("%d %s: %s; %s\n", f.Line, f.Code, f.Message, f.Fix)
+	}
+	return text
+}
+
+func TestCheckAsksTheInstalledPorts(t *testing.T) {
+	eachHost(t, func(h *host) {
+		for _, name := range []string{"a", "b", "c", "d", "rare"} {
+			h.put("/usr/ports/misc/"+name+"/Makefile", "PORTNAME="+name+`
+PORTVERSION=1
+CATEGORIES=misc
+FLAVORS=plain tls
+tls_PKGNAMESUFFIX=-tls
+OPTIONS_DEFINE=MODULES ZLIB
+.include <bsd.port.options.mk>
+.if "${FLAVOR}" == "tls" && ${PORT_OPTIONS:MZLIB}
+IGNORE=cannot compress
+.endif
+.include <bsd.port.mk>
+`)
+		}
+		h.edit("OPTIONS_SET+= ZLIB\n")
+		kit.Contains(h, kit.Run(h.command("check", "-make")).Stderr, "only a sample was asked")
+
+		h.register("misc/a@tls", "misc/b@plain", "misc/c@tls", "misc/d@tls", "security/openssl")
+		h.put("/var/db/ports/security_openssl/options", "OPTIONS_FILE_UNSET+=ZLIB\n")
+		got := h.messages("OPTIONS_SET+= ZLIB AIGLX\n", "-make")
+		kit.Contains(h, got,
+			"1 port-refuses: misc/a@tls, misc/c@tls and misc/d@tls refuse to build with this line: cannot compress",
+			"1 not-taken: ZLIB stays off in security/openssl, since the saved dialog",
+			"1 unknown-option: no port here has an option AIGLX")
+		kit.Equal(h, "findings in "+got, strings.Count(got, "\n"), 3)
+		kit.Equal(h, "notices", kit.Run(h.command("check", "-make")).Stderr, "")
+
+		got = h.messages("WITHOUT_MODULES= sound\n", "-make")
+		kit.Contains(h, got, "keep it from the ports: /usr/src | /usr/src/* {WITHOUT_MODULES= sound}")
+		kit.Equal(h, "a hint to remove it in "+got, strings.Contains(got, "remove"), false)
+		kit.Contains(h, h.messages("WITH_CCACHE_BUILD\n", "-make"), "WITH_CCACHE_BUILD support disabled, please set CCACHE_DIR.")
+	})
+}
+
+func TestCheckAsksTheCompilerOfACPUType(t *testing.T) {
+	h := smallHost(t)
+	h.put("/usr/share/mk/bsd.cpu.mk", `.if ${CPUTYPE} == "skylake"`+"\n.endif\n")
+	h.putBinary("/usr/bin/cc", `case $1 in -march=znver9) ;; -march=*) exit 1 ;; esac`)
+	kit.Equal(t, "a slip", h.messages("CPUTYPE?= skylak\n", "-make"),
+		"1 unknown-cpu: neither share/mk nor the compiler knows the CPUTYPE skylak; write skylake\n")
+	kit.Equal(t, "known to one of the two", h.messages("CPUTYPE?= skylake\n*/devel/* {CPUTYPE= znver9}\n", "-make"), "")
+}
+
+func TestAnOutputIsJudgedByWhatItsBuilderHasSet(t *testing.T) {
+	h := smallHost(t)
+	own := kit.Write(t, h.root+"/builder.conf", ".if ${ARCH} == amd64\n.endif\n")
+	for output, want := range map[string]string{
+		"poudriere.d/make.conf":       "ARCH has no value yet",
+		"synth/LiveSystem-make.conf":  "ARCH has no value yet",
+		"dsynth/LiveSystem-make.conf": "unreadable-output: dsynth cannot read an output",
+	} {
+		h.configure(fmt.Sprintf("[[output]]\nfile = %q\nsource = %q", output, own))
+		kit.Contains(t, h.messages(""), want)
+		kit.Contains(t, h.fails("check", "-make"), "error")
+	}
+}
+
+func TestATreeThatBuildsInIsolation(t *testing.T) {
+	h := smallHost(t)
+	const conf = "USE_CCACHE\n*/work/* {CFLAGS+= -g}\n/usr/ports/* & !*/work/* {BATCH}\n"
+	sources := kit.Mkdir(t, h.tree+"/devel/libffi/work/libffi-3")
+	kit.Equal(t, "findings in another tree", h.messages(conf), "")
+	kit.Contains(t, kit.Output(t, h.command("explain", sources)), "CFLAGS = -O2 -pipe -g")
+
+	h.put("/usr/ports/Mk/bsd.port.mk", kit.Read(h.tree+"/Mk/bsd.port.mk")+"WRK_ENV+= HOME=${WRKDIR} \\\n\t__MAKE_CONF=${NONEXISTENT}\n")
+	got := h.messages(conf)
+	kit.Contains(t, got, "1 own-switch: ", "WITH_CCACHE_BUILD", "2 never-matches: */work/* never applies to a port")
+	kit.Equal(t, "findings in "+got, strings.Count(got, "\n"), 2)
+	kit.Contains(t, kit.Output(t, h.command("explain", sources)), "no setting applies in a port's build")
+}
+
+func TestEachCodeHasItsFileAndItsEntryInTheManual(t *testing.T) {
+	rules := kit.Read(checkout + "/internal/advice/lint/rules.go")
+	if rules == "" {
+		t.Skip("a test pack has no source")
+	}
+	manual := kit.Read(checkout + "/docs/man/buildflags.conf.5")
+	codes := regexp.MustCompile(`(?m)^\t\{"([a-z-]+)", \w+, \(\*checker\)\.(\w+)\},$`).FindAllStringSubmatch(rules, -1)
+	kit.Equal(t, "rules", len(codes), strings.Count(rules, "(*checker)."))
+	for _, match := range codes {
+		code, function := match[1], match[2]
+		kit.Contains(t, kit.Read(checkout+"/internal/advice/lint/rule_"+strings.ReplaceAll(code, "-", "_")+".go"), ") "+function+"(")
+		kit.Contains(t, manual, "Cm "+code)
+	}
+}
+
+func TestOnlyPoudriereSetsOSVERSIONFirst(t *testing.T) {
+	h := smallHost(t)
+	own := kit.Write(t, h.root+"/builder.conf", ".if ${OSVERSION} > 1400000\n.endif\n")
+	for output, findings := range map[string]int{"poudriere.d/make.conf": 0, "synth/LiveSystem-make.conf": 1} {
+		h.configure(fmt.Sprintf("[[output]]\nfile = %q\nsource = %q", output, own))
+		kit.Equal(t, output, len(h.findings("", "-make")), findings)
+	}
 }

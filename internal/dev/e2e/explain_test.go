@@ -76,3 +76,13 @@ func TestExplainTakesWhatUsersType(t *testing.T) {
 		kit.Equal(h.T, "a far name", h.fails("explain", "www/firefox"), "buildflagsd: www/firefox: no such directory, here or in "+h.tree+"\n")
 	})
 }
+
+func TestExplainKnowsOptionsOverride(t *testing.T) {
+	eachHost(t, func(h *host) {
+		h.edit("lang_python39_SET= NLS\n*/lang/python39 {OPTIONS_OVERRIDE= LTO}\n")
+		kit.Contains(h, kit.Fold(kit.Output(h, h.command("explain", "lang/python39", "LTO", "NLS"))),
+			"LTO is on (default off), by the config "+h.source+":2: OPTIONS_OVERRIDE= LTO",
+			"NLS is off (default on), by the config "+h.source+":2: OPTIONS_OVERRIDE= LTO",
+			"it beats "+h.source+":1: lang_python39_SET= NLS")
+	})
+}

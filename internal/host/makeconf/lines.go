@@ -135,7 +135,7 @@ func logicalLines(text string) []Line {
 }
 
 var (
-	edgeBlanks   = lazy.Regexp(`^(?:[ \t]|\\\n)+|(?:[ \t]|\\\n)+$`)
+	edgeBlanks   = lazy.Regexp(`^(?:[ \t]|\\\n)+|(?:[ \t\r]|\\\n)+$`)
 	continuation = lazy.Regexp(`\\\n[ \t]+`)
 )
 

@@ -6,6 +6,8 @@ import "strings"
 type Objection struct {
 	Text  string
 	Stops bool
+	// IsPiece is set for a part of WARNING or ERROR, where one message can be several.
+	IsPiece bool
 }
 
 // ObjectionQuestions are the expressions whose values ObjectionsIn needs. Each gives an objection a line.
@@ -21,12 +23,36 @@ var ObjectionQuestions = []string{
 
 // ObjectionsIn reads the answers to ObjectionQuestions.
 func ObjectionsIn(values []string) (objections []Objection) {
-	for i, value := range values[:len(ObjectionQuestions)] {
-		for line := range strings.Lines(value) {
-			if text := strings.Trim(strings.Join(strings.Fields(line), " "), `"`); text != "" {
-				objections = append(objections, Objection{Text: text, Stops: i > 0})
-			}
+	warnings, errors, others := values[0], values[1], values[2:len(ObjectionQuestions)]
+	for _, text := range piecesIn(warnings) {
+		objections = append(objections, Objection{Text: text, IsPiece: true})
+	}
+	for _, text := range piecesIn(errors) {
+		objections = append(objections, Objection{Text: text, Stops: true, IsPiece: true})
+	}
+	for line := range strings.Lines(strings.Join(others, "\n")) {
+		if text := strings.Trim(strings.Join(strings.Fields(line), " "), `"`); text != "" {
+			objections = append(objections, Objection{Text: text, Stops: true})
 		}
 	}
 	return objections
+}
+
+// piecesIn takes make's words, one on each line. A quoted word is a piece, and so is a run of bare ones.
+func piecesIn(words string) (pieces []string) {
+	goesOn := false
+	for line := range strings.Lines(words) {
+		word := strings.Join(strings.Fields(line), " ")
+		text := strings.TrimSpace(strings.ReplaceAll(word, `"`, ""))
+		if text == "" {
+			continue
+		}
+		if goesOn && !strings.HasPrefix(word, `"`) {
+			pieces[len(pieces)-1] += " " + text
+		} else {
+			pieces = append(pieces, text)
+		}
+		goesOn = !strings.HasSuffix(word, `"`)
+	}
+	return pieces
 }

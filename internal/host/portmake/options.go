@@ -31,7 +31,7 @@ func (o Options) Implying(option string) (others []string) {
 // Listing returns the layers that name an option, the winning one first.
 func (o Options) Listing(option string) (layers []Layer) {
 	for i, layer := range slices.Backward(Layers(o.Name)) {
-		if slices.Contains(o.lists[i], option) {
+		if i < len(o.lists) && slices.Contains(o.lists[i], option) {
 			layers = append(layers, layer)
 		}
 	}
@@ -44,13 +44,38 @@ type Layer struct {
 	On       bool
 }
 
+// IsDialog reports whether make config saves the layer.
+func (l Layer) IsDialog() bool { return strings.HasPrefix(l.Variable, "OPTIONS_FILE_") }
+
+// overrideVariable, if it is defined, takes the place of the defaults and of all layers before it.
+const overrideVariable = "OPTIONS_OVERRIDE"
+
 // Layers returns them in the order in which the framework applies them, so that a later one wins.
 func Layers(optionsName string) []Layer {
-	var layers []Layer
-	for _, pattern := range []string{"OPTIONS_*", optionsName + "_*", "OPTIONS_FILE_*", "OPTIONS_*_FORCE", optionsName + "_*_FORCE"} {
-		layers = append(layers, Layer{strings.Replace(pattern, "*", "SET", 1), true}, Layer{strings.Replace(pattern, "*", "UNSET", 1), false})
+	return []Layer{
+		{"OPTIONS_SET", true},
+		{"OPTIONS_UNSET", false},
+		{optionsName + "_SET", true},
+		{optionsName + "_UNSET", false},
+		{"OPTIONS_FILE_SET", true},
+		{"OPTIONS_FILE_UNSET", false},
+		{overrideVariable, true},
+		{overrideVariable, false},
+		{"OPTIONS_SET_FORCE", true},
+		{"OPTIONS_UNSET_FORCE", false},
+		{optionsName + "_SET_FORCE", true},
+		{optionsName + "_UNSET_FORCE", false},
+		{"WITH", true},
+		{"WITHOUT", false},
 	}
-	return append(layers, Layer{"WITH", true}, Layer{"WITHOUT", false})
+}
+
+// question expands to the options that the layer switches. OPTIONS_OVERRIDE switches off all that it does not list.
+func (l Layer) question() string {
+	if l.Variable == overrideVariable && !l.On {
+		return "${OPTIONS_OVERRIDE:D${COMPLETE_OPTIONS_LIST:@.each@${\"${OPTIONS_OVERRIDE:M${.each}}\":?:${.each}}@}}"
+	}
+	return "${" + l.Variable + "}"
 }
 
 // OptionQuestions are the expressions whose values OptionsIn needs.
@@ -60,14 +85,20 @@ var OptionQuestions = func() []string {
 		"${PORT_OPTIONS:@.on@${${.on}_IMPLIES:S/^/${.on}:/}@}",
 	}
 	for _, layer := range Layers("${OPTIONS_NAME}") {
-		questions = append(questions, "${"+layer.Variable+"}")
+		questions = append(questions, layer.question())
 	}
 	return slices.Clip(questions)
 }()
 
 // OptionsIn reads the answers to OptionQuestions.
 func OptionsIn(values []string) Options {
-	o := Options{Name: values[0], Dialog: values[1], All: strings.Fields(values[2]), On: strings.Fields(values[3]), implications: strings.Fields(values[4])}
+	o := Options{
+		Name:         values[0],
+		Dialog:       values[1],
+		All:          strings.Fields(values[2]),
+		On:           strings.Fields(values[3]),
+		implications: strings.Fields(values[4]),
+	}
 	for _, list := range values[5:len(OptionQuestions)] {
 		o.lists = append(o.lists, strings.Fields(list))
 	}
@@ -89,7 +120,7 @@ func (p Port) Defaults(optionsName string) (Options, error) {
 	for _, layer := range Layers(optionsName) {
 		p = p.With(layer.Variable, "")
 	}
-	return p.Options()
+	return p.Without(overrideVariable).Options()
 }
 
 // WithoutDialogs returns the port as it is without what make config has saved.

@@ -50,9 +50,6 @@ func (p Port) With(name, value string) Port {
 // Expand returns the values of expressions.
 func (p Port) Expand(expressions ...string) ([]string, error) { return p.call().Expand(expressions...) }
 
-// Read returns the port's variables and rules, unexpanded.
-func (p Port) Read() (realmake.Reading, error) { return p.call().Read() }
-
 // Logged is Expand, with all that make has assigned.
 func (p Port) Logged(expressions ...string) (realmake.Log, error) {
 	return p.call().Logged(expressions...)

@@ -8,51 +8,75 @@ import (
 	"buildflagsd/internal/base/lazy"
 )
 
-var (
-	quotedInclude = lazy.Regexp(`(?m)^\.\s*[sd-]?include\s*["<]([^">]*[/$][^">]*|[^">]+")`)
-	masterDir     = lazy.Regexp(`(?m)^MASTERDIR\s*[?:]?=\s*(\S+)`)
-	anyExpression = lazy.Regexp(`\$\{[^{}]*\}`)
-)
-
 // MakefileText returns the text of a port's Makefile with all that it may include, but not the framework.
 // It runs nothing, and reports whether it could tell which files those are.
 func MakefileText(tree, origin string) (text string, isWhole bool) {
 	dir := Dir(tree, origin)
-	variables := []string{
-		"${.CURDIR}", dir,
-		"${.CURDIR:H}", filepath.Dir(dir),
-		"${.CURDIR:H:H}", tree,
-		"${PORTSDIR}", tree,
+	r := makefileReader{tree: tree, dir: dir, masterDir: dir, seen: map[string]bool{}}
+	for _, path := range []string{dir + "/Makefile", dir + "/Makefile.local", filepath.Dir(dir) + "/Makefile.inc"} {
+		r.read(path)
 	}
-	master := dir
-	isWhole = true
-	seen := map[string]bool{}
-	for pending := []string{dir + "/Makefile", dir + "/Makefile.local", filepath.Dir(dir) + "/Makefile.inc"}; len(pending) > 0; pending = pending[1:] {
-		path := pending[0]
-		if seen[path] || strings.HasPrefix(path, tree+"/Mk/") {
-			continue
-		}
-		seen[path] = true
-		content, _ := os.ReadFile(path)
-		text += string(content) + "\n"
+	return r.text.String(), !r.isIncomplete
+}
 
-		if match := masterDir().FindSubmatch(content); match != nil && master == dir {
-			master = strings.NewReplacer(variables...).Replace(string(match[1]))
-		}
-		expand := strings.NewReplacer(append(variables, "${MASTERDIR}", master, "${.PARSEDIR}", filepath.Dir(path))...)
-		for _, match := range quotedInclude().FindAllSubmatch(content, -1) {
-			written := expand.Replace(strings.TrimSuffix(string(match[1]), `"`))
-			pattern := anyExpression().ReplaceAllString(written, "*")
-			if strings.HasPrefix(pattern, "*") || strings.Contains(pattern, "$") {
-				isWhole = false
-				continue
-			}
-			if !filepath.IsAbs(pattern) {
-				pattern = filepath.Join(filepath.Dir(path), pattern)
-			}
-			found, _ := filepath.Glob(filepath.Clean(pattern))
-			pending = append(pending, found...)
+type makefileReader struct {
+	tree, dir, masterDir string
+	seen                 map[string]bool
+	text                 strings.Builder
+	isIncomplete         bool
+}
+
+var (
+	// An include of <bsd.port.mk> is the system's, but one of <${PORTSDIR}/x> is not.
+	ownInclude    = lazy.Regexp(`^\.\s*[sd-]?include\s*(?:"([^"]+)"|<([^>]*[/$][^>]*)>)`)
+	anyExpression = lazy.Regexp(`\$\{[^{}]*\}`)
+)
+
+func (r *makefileReader) read(path string) {
+	if r.seen[path] || strings.HasPrefix(path, r.tree+"/Mk/") {
+		return
+	}
+	r.seen[path] = true
+	content, _ := os.ReadFile(path)
+	r.text.WriteString(string(content) + "\n")
+	for line := range strings.Lines(string(content)) {
+		if name, value, _ := strings.Cut(line, "="); strings.TrimRight(name, "?: \t") == "MASTERDIR" && r.masterDir == r.dir {
+			r.masterDir = r.expand(strings.TrimSpace(value), path)
+		} else if line[0] == '.' && strings.Contains(line, "include") {
+			r.follow(line, path)
 		}
 	}
-	return text, isWhole
+}
+
+func (r *makefileReader) follow(line, from string) {
+	match := ownInclude().FindStringSubmatch(line)
+	if match == nil {
+		return
+	}
+	pattern := anyExpression().ReplaceAllString(r.expand(match[1]+match[2], from), "*")
+	// Makefile.${ARCH} is one of a few files, but an unknown directory could be any in the tree.
+	if strings.HasPrefix(pattern, "*") || strings.Contains(filepath.Dir(pattern), "*") || strings.Contains(pattern, "$") {
+		r.isIncomplete = true
+		return
+	}
+	if !filepath.IsAbs(pattern) {
+		pattern = filepath.Join(filepath.Dir(from), pattern)
+	}
+	found, _ := filepath.Glob(filepath.Clean(pattern))
+	for _, path := range found {
+		r.read(path)
+	}
+}
+
+// expand knows the few variables by which ports name their files.
+func (r *makefileReader) expand(text, from string) string {
+	return strings.NewReplacer(
+		"${.CURDIR}", r.dir,
+		"${.CURDIR:H}", filepath.Dir(r.dir),
+		"${.CURDIR:H:H}", r.tree,
+		"${PORTSDIR}", r.tree,
+		"${MASTERDIR}", r.masterDir,
+		"${FILESDIR}", r.masterDir+"/files",
+		"${.PARSEDIR}", filepath.Dir(from),
+	).Replace(text)
 }

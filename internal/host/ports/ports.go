@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"buildflagsd/internal/base/lazy"
 )
 
 var (
@@ -125,4 +127,13 @@ func DialogDir(tree string) string {
 		return strings.TrimSpace(dir)
 	}
 	return "/var/db/ports"
+}
+
+var hidesMakeConf = lazy.Regexp(`(?m)^[^#\n]*__MAKE_CONF=(\$\{NONEXISTENT\}|/nonexistent)`)
+
+// BuildsInIsolation reports whether the framework runs a port's own build system under
+// env -i and without make.conf, as FreeBSD's present one does.
+func BuildsInIsolation(tree string) bool {
+	text, _ := os.ReadFile(Framework(tree))
+	return tree != "" && hidesMakeConf().Match(text)
 }
