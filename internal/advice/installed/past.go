@@ -212,7 +212,9 @@ func (in *inference) files(seen, present []source.File) (then []source.File) {
 		if !slices.Contains(present, file) && source.StatOf(file.Path).Exists() {
 			now = file.Data // It is no longer included, which says nothing of when that ended.
 		}
-		if data := in.content(file.Path, contentIn(seen, file.Path), now); data != "" || slices.Contains(present, source.File{Path: file.Path}) {
+		data := in.content(file.Path, contentIn(seen, file.Path), now)
+		isThereAndEmpty := slices.Contains(present, source.File{Path: file.Path})
+		if data != "" || isThereAndEmpty {
 			then = append(then, source.File{Path: file.Path, Data: data})
 		}
 	}

@@ -199,5 +199,6 @@ func (c *checker) forKernelAndWorld(s statement) string {
 	if knob == "" && !isTheSystems || !c.reachesWorld(s.within) {
 		return ""
 	}
-	return fmt.Sprintf("if it is meant for kernel or world, keep it from the ports: %s | %[1]s/* {%s%s %s}", worldTree, s.Name, s.Operator, s.Value)
+	const fix = "if it is meant for kernel or world, keep it from the ports: %s | %[1]s/* {%s%s %s}"
+	return fmt.Sprintf(fix, worldTree, s.Name, s.Operator, s.Value)
 }

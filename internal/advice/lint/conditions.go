@@ -35,7 +35,9 @@ func (c *checker) askWhereConditionsHold() {
 	}
 	var questions []string
 	for i := range p.probed {
-		questions = append(questions, "${"+answerVariable("tested", i)+"}", "${"+answerVariable("holds", i)+"}", "${"+answerVariable("patterns", i)+"}")
+		for _, kind := range []string{"tested", "holds", "patterns"} {
+			questions = append(questions, "${"+answerVariable(kind, i)+"}")
+		}
 	}
 	before := directoriesVariable + "=" + strings.Join(c.directoriesToTest(), " ") + "\n"
 	asker, err := c.Ports.Rehearse(realmake.Script{Config: exactText(nodes, c.resolve), Before: []byte(before)})
@@ -50,8 +52,9 @@ func (c *checker) askWhereConditionsHold() {
 
 	c.holdsIn = map[*translate.Branch]map[string]bool{}
 	for i, b := range p.probed {
-		if wasTested := values[3*i] != ""; wasTested {
-			c.learnCondition(b, strings.Fields(values[3*i+1]), strings.Fields(values[3*i+2]))
+		tested, holds, patterns := values[3*i], values[3*i+1], values[3*i+2]
+		if tested != "" {
+			c.learnCondition(b, strings.Fields(holds), strings.Fields(patterns))
 		}
 	}
 }
@@ -139,7 +142,8 @@ func (p *conditionProbe) probe(block *translate.Block, within []*translate.Branc
 		i := len(p.probed)
 		p.probed = append(p.probed, branch{b, within})
 		note := set(answerVariable("holds", i), "+=", "${"+directoryVariable+"}")
-		noting.Branches = append(noting.Branches, &translate.Branch{Location: b.Location, Directive: b.Directive, Body: []translate.Node{note}})
+		copied := &translate.Branch{Location: b.Location, Directive: b.Directive, Body: []translate.Node{note}}
+		noting.Branches = append(noting.Branches, copied)
 
 		patterns := answerVariable("patterns", i)
 		nodes = append(nodes,

@@ -90,8 +90,9 @@ func (c *checker) checkConflict(earlier, later wish) bool {
 			fmt.Sprintf("%s%s beats %[1]s%[3]s from %s, wherever that applies", later.thing, later.value, earlier.value, place),
 			"remove one of the two, or put the narrower one last")
 	} else {
+		const message = "%s is %s here and %s at %s; %s wins, whatever the order"
 		c.warn(later.Pos,
-			fmt.Sprintf("%s is %s here and %s at %s; %s wins, whatever the order", later.thing, later.value, earlier.value, place, winner.Name),
+			fmt.Sprintf(message, later.thing, later.value, earlier.value, place, winner.Name),
 			c.conflictFix(winner, loser))
 	}
 	return true

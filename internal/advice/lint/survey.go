@@ -240,7 +240,10 @@ func (c *checker) askedSubjects(s statement) []string {
 }
 
 // remarks are the codes that leave a line's meaning as it was meant. What a port says of such a line is still news.
-var remarks = []string{"in-make-conf", "unknown-option", "overridden", "conflict", "forced-flavor", "port-refuses", "port-warns", "not-taken"}
+var remarks = []string{
+	"in-make-conf", "unknown-option", "overridden", "conflict", "forced-flavor",
+	"port-refuses", "port-warns", "not-taken",
+}
 
 // isExplained reports whether an earlier rule has found the cause of whatever a port may say of a line.
 func (c *checker) isExplained(pos translate.Pos) bool {

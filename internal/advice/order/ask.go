@@ -14,7 +14,9 @@ import (
 
 // ByAsking sorts origins by what make says of each port under the settings.
 // Its warnings name the ports that could not be asked.
-func ByAsking(origins []string, s buildsettings.Settings, tree portmake.Tree, progress parallel.Progress) (sorted, warnings []string, err error) {
+func ByAsking(
+	origins []string, s buildsettings.Settings, tree portmake.Tree, progress parallel.Progress,
+) (sorted, warnings []string, err error) {
 	if len(origins) < 2 {
 		return origins, nil, nil
 	}

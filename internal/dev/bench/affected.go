@@ -38,7 +38,8 @@ func (b *bench) affectedPorts() {
 	}{{"one block edited", "{A=7 ", "{A=x ", 1}, {"every port changed", "COMMON=yes", "COMMON=no", ports}} {
 		source := write(dir+"/new.conf", strings.Replace(text, edit.from, edit.to, 1))
 		took := timed(func() {
-			if got := len(strings.Fields(b.run(dir, b.program, "affected", "-source", source, "-from", old, "-tree", dir+"/ports"))); got != edit.listed {
+			listed := b.run(dir, b.program, "affected", "-source", source, "-from", old, "-tree", dir+"/ports")
+			if got := len(strings.Fields(listed)); got != edit.listed {
 				log.Panicf("%s: %d ports listed", edit.name, got)
 			}
 		})

@@ -52,5 +52,6 @@ func (b *bench) idleCosts(daemon *exec.Cmd) {
 	time.Sleep(idle)
 	used := b.cpuTimeOf(daemon.Process.Pid) - before
 	resident := b.run(b.scratch, "ps", "-o", "rss=", "-p", fmt.Sprint(daemon.Process.Pid))
-	fmt.Printf("  idle for %v: %s kB resident, %.0f ms of CPU (%.2f%%)\n", idle, resident, milliseconds(used), 100*used.Seconds()/idle.Seconds())
+	fmt.Printf("  idle for %v: %s kB resident, %.0f ms of CPU (%.2f%%)\n",
+		idle, resident, milliseconds(used), 100*used.Seconds()/idle.Seconds())
 }

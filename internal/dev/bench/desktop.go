@@ -105,7 +105,8 @@ func (d *desktop) presets() {
 		withPresets = append(withPresets, d.inEach(d.ours, d.origins))
 	}
 	d.unit = median(withPresets)
-	fmt.Printf("  one make -V in each: %.1f s plain, %.1f s with presets: %.2f x\n", median(without).Seconds(), d.unit.Seconds(), ratio(withPresets, without))
+	fmt.Printf("  one make -V in each: %.1f s plain, %.1f s with presets: %.2f x\n",
+		median(without).Seconds(), d.unit.Seconds(), ratio(withPresets, without))
 }
 
 func (d *desktop) report(label string, args ...string) {
@@ -137,12 +138,14 @@ func (d *desktop) aroundABuild() {
 		planning = append(planning, measure(d.ourCommand(d.ours, "rebuild", "-n")).cpu)
 		added = append(added, measure(d.ourCommand(d.ours, "rebuild", "-y")).cpu-bare)
 	}
-	fmt.Printf("  rebuild of %s, beyond its make package and pkg add; one make -V there takes %.0f ms\n", tinyPort, milliseconds(median(units)))
+	fmt.Printf("  rebuild of %s, beyond its make package and pkg add; one make -V there takes %.0f ms\n",
+		tinyPort, milliseconds(median(units)))
 	around := slices.Clone(added)
 	for i := range around {
 		around[i] -= planning[i]
 	}
-	fmt.Printf("    the plan %.1f x, around the build %.1f x; a run with nothing to do %.1f x\n", ratio(planning, units), ratio(around, units), ratio(idle, units))
+	fmt.Printf("    the plan %.1f x, around the build %.1f x; a run with nothing to do %.1f x\n",
+		ratio(planning, units), ratio(around, units), ratio(idle, units))
 }
 
 // wholeTree shows how the cost grows with the number of ports.

@@ -71,7 +71,8 @@ func race(all []*contender, rounds, steps int, first, second string, run func(c 
 		}
 	}
 	for i, c := range all {
-		fmt.Printf("  %-22s %9.2f ms  %5.2f x %s  %5.2f x %s\n", c.name, milliseconds(median(times[i])), ratio(times[i], times[0]), first, ratio(times[i], times[1]), second)
+		fmt.Printf("  %-22s %9.2f ms  %5.2f x %s  %5.2f x %s\n",
+			c.name, milliseconds(median(times[i])), ratio(times[i], times[0]), first, ratio(times[i], times[1]), second)
 	}
 }
 
@@ -97,6 +98,9 @@ func (b *bench) recursiveBuild() {
 		ports = append(ports, origin(i))
 		write(dir+"/ports/"+origin(i)+"/Makefile", ".include \"${SETTINGS}\"\nall:\n")
 	}
-	write(dir+"/ports/Makefile", ".include \"${SETTINGS}\"\nall:\n\t@for d in "+strings.Join(ports, " ")+"; do ${MAKE} -r -C $$d || exit 1; done\n")
-	race(b.contenders(dir, blocks), 5, 1, "floor", "baseline", func(c *contender, _ int) { b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile) })
+	loop := "for d in " + strings.Join(ports, " ") + "; do ${MAKE} -r -C $$d || exit 1; done"
+	write(dir+"/ports/Makefile", ".include \"${SETTINGS}\"\nall:\n\t@"+loop+"\n")
+	race(b.contenders(dir, blocks), 5, 1, "floor", "baseline", func(c *contender, _ int) {
+		b.run(dir+"/ports", b.make, "-r", "SETTINGS="+c.makefile)
+	})
 }

@@ -35,7 +35,8 @@ func (b *bench) isOnPortsHost(part string) bool {
 		return false
 	}
 	if compiler := os.Getenv("PORTS_CC"); compiler != "" { // Such as clang, which FreeBSD has.
-		for link, target := range map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": strings.Replace(compiler, "clang", "clang++", 1)} {
+		links := map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": strings.Replace(compiler, "clang", "clang++", 1)}
+		for link, target := range links {
 			check(os.Remove(link))
 			check(os.Symlink(must(exec.LookPath(target)), link))
 		}
@@ -47,7 +48,13 @@ func (b *bench) isOnPortsHost(part string) bool {
 }
 
 func (b *bench) evaluatingPorts(c *contender) []string {
-	return slices.DeleteFunc(ports.Origins(tree), func(origin string) bool {
+	const most = 100 // In a whole tree, so many stand for all.
+	all := ports.Origins(tree)
+	var some []string
+	for i := 0; i < len(all); i += max(1, len(all)/most) {
+		some = append(some, all[i])
+	}
+	return slices.DeleteFunc(some, func(origin string) bool {
 		return !ports.IsPort(tree, origin) || b.portMake(c, origin, "-V", "PKGNAME").Run() != nil
 	})
 }
@@ -69,7 +76,7 @@ func (b *bench) realPorts() {
 	}{
 		{"a simple port, devel/pkgconf", 101, []string{"devel/pkgconf"}, evaluate},
 		{"a compiler port, " + tinyPort, 11, []string{tinyPort}, evaluate},
-		{fmt.Sprintf("all %d ports that evaluate", len(origins)), 3, origins, evaluate},
+		{fmt.Sprintf("%d ports from all over the tree", len(origins)), 3, origins, evaluate},
 		{"all-depends-list of lang/python39", 5, []string{"lang/python39"}, func(c *contender, origin string) string {
 			return output(b.portMake(c, origin, "all-depends-list"))
 		}},

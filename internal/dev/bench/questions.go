@@ -42,8 +42,9 @@ func (b *bench) largeTree() {
 	const ports = 10000
 	dir := b.scratch + "/check"
 	write(dir+"/ports/Mk/bsd.port.mk", "OPTIONS_SET MAKE_JOBS_NUMBER DEFAULT_VERSIONS\n")
+	makefile := "OPTIONS_DEFINE= DOCS\n" + strings.Repeat("CONFIGURE_ARGS+= --with-something=${LOCALBASE}\n", 40)
 	for i := range ports {
-		write(dir+"/ports/"+origin(i)+"/Makefile", "OPTIONS_DEFINE= DOCS\n"+strings.Repeat("CONFIGURE_ARGS+= --with-something=${LOCALBASE}\n", 40))
+		write(dir+"/ports/"+origin(i)+"/Makefile", makefile)
 	}
 	check := func(names int) time.Duration {
 		var text string
@@ -53,5 +54,6 @@ func (b *bench) largeTree() {
 		return timed(func() { b.run(dir, b.program, "check", "-tree", dir+"/ports", write(dir+"/conf", text)) })
 	}
 	few, many := check(1), check(10)
-	fmt.Printf("\ncheck, %d ports\n  3 unknown names %.2f s, 30 names %.2f s: %.1f x\n", ports, few.Seconds(), many.Seconds(), many.Seconds()/few.Seconds())
+	fmt.Printf("\ncheck, %d ports\n  3 unknown names %.2f s, 30 names %.2f s: %.1f x\n",
+		ports, few.Seconds(), many.Seconds(), many.Seconds()/few.Seconds())
 }

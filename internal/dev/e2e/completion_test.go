@@ -15,7 +15,8 @@ func (s *site) completion(shell string) string {
 }
 
 var completions = map[string]string{
-	"sta": "status", "affected -reb": "-rebuild", "import -from op": "options", "explain www/fi": "www/firefox",
+	"sta": "status", "reb": "rebuild", "affected -ins": "-installed",
+	"affected -reb": "-rebuild", "import -from op": "options", "explain www/fi": "www/firefox",
 	"check -config my": "my.conf", "-on": "-once", "completion z": "zsh", "help imp": "import",
 }
 

@@ -29,7 +29,8 @@ const (
 .elif !exists(${.BFD.absent}${.BFD.file})
 %s
 .endif`
-	existsTemplate = `(exists(${.BFD.copy}${%s:L:` + tidyModifiers + `}) || exists(%[1]s) && !exists(${.BFD.absent}${%[1]s:L:` + tidyModifiers + `}))`
+	existsTemplate = `(exists(${.BFD.copy}${%s:L:` + tidyModifiers + `}) || ` +
+		`exists(%[1]s) && !exists(${.BFD.absent}${%[1]s:L:` + tidyModifiers + `}))`
 	// Make keeps no list of these exports.
 	exportTemplate = `
 .for .name in %s
