@@ -92,7 +92,7 @@ done
 if [ "$system" = Linux ]; then
 	put 644 "$PREFIX/lib/systemd/system/buildflagsd.service" relocated rc.d/buildflagsd.service
 else
-	put 755 "$etc/rc.d/buildflagsd" sed "s|%%PREFIX%%|$(for_sed "$PREFIX")|" packaging/freebsd/files/buildflagsd.in
+	put 755 "$etc/rc.d/buildflagsd" relocated rc.d/buildflagsd
 fi
 
 if [ "$action" = uninstall ]; then

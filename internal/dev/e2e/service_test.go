@@ -76,8 +76,8 @@ func TestRCScript(t *testing.T) {
 				"buildflagsd_enable=YES buildflagsd_user=%q buildflagsd_config=%q buildflagsd_pidfile=%q buildflagsd_dbdir=%q\n"+
 					"buildflagsd_flags='-source %s -cache %s'\n", user, settings, pidFile, filepath.Dir(s.cache), s.source, s.cache))
 			script := kit.Write(t, s.root+"/rc", strings.NewReplacer(
-				"/etc/rc.subr", checkout+"/internal/dev/e2e/testdata/rc.subr", "%%PREFIX%%/sbin/buildflagsd", program,
-			).Replace(kit.Read(checkout+"/packaging/freebsd/files/buildflagsd.in")))
+				"/etc/rc.subr", checkout+"/internal/dev/e2e/testdata/rc.subr", "/usr/local/sbin/buildflagsd", program,
+			).Replace(kit.Read(checkout+"/rc.d/buildflagsd")))
 			service := func(verb string, code int) {
 				t.Helper()
 				result := kit.Run(s.exec("sh", script, verb))
