@@ -9,24 +9,22 @@ LICENSE=	BSD2CLAUSE
 LICENSE_FILE=	${WRKSRC}/LICENSE
 
 USES=		go:1.26+,modules
-USE_RC_SUBR=	buildflagsd
 
-GO_TARGET=	./cmd/buildflagsd:${PREFIX}/sbin/buildflagsd
-GO_BUILDFLAGS=	-ldflags "-s -w -X main.version=${DISTVERSION} \
+# Static, as the project builds it: make runs it, also in the middle of an upgrade of libc.
+CGO_ENABLED=	0
+PIE_UNSAFE=	yes
+GO_TARGET=	./cmd/buildflagsd
+GO_BUILDFLAGS=	-ldflags "${STRIP} -X main.version=${DISTVERSION} \
 		-X buildflagsd/internal/service/settings.prefix=${PREFIX}"
 
-post-install:
-	@${MKDIR} ${STAGEDIR}${DATADIR} ${STAGEDIR}${EXAMPLESDIR}
-	${STAGEDIR}${PREFIX}/sbin/buildflagsd mk -program ${PREFIX}/sbin/buildflagsd \
-		-source ${PREFIX}/etc/buildflags.conf -cache /var/db/buildflagsd/flags.mk \
-		> ${STAGEDIR}${DATADIR}/buildflags.mk
-	${INSTALL_DATA} ${WRKSRC}/rc.d/buildflagsd.cron ${STAGEDIR}${DATADIR}
-	${INSTALL_DATA} ${WRKSRC}/examples/*.sample ${STAGEDIR}${EXAMPLESDIR}
-	@${MKDIR} ${STAGEDIR}${PREFIX}/share/bash-completion/completions ${STAGEDIR}${PREFIX}/share/zsh/site-functions
-	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion bash > ${STAGEDIR}${PREFIX}/share/bash-completion/completions/buildflagsd
-	${STAGEDIR}${PREFIX}/sbin/buildflagsd completion zsh > ${STAGEDIR}${PREFIX}/share/zsh/site-functions/_buildflagsd
-	(cd ${WRKSRC}/packaging/vim && ${COPYTREE_SHARE} . ${STAGEDIR}${PREFIX}/share/vim/vimfiles)
-	${INSTALL_MAN} ${WRKSRC}/docs/man/*.5 ${STAGEDIR}${PREFIX}/share/man/man5
-	${INSTALL_MAN} ${WRKSRC}/docs/man/*.8 ${STAGEDIR}${PREFIX}/share/man/man8
+PORTDOCS=	*
+PORTEXAMPLES=	*
+
+OPTIONS_DEFINE=	DOCS EXAMPLES
+
+# This stages the rc script too. USE_RC_SUBR would want a copy of it in files/.
+do-install:
+	cd ${WRKSRC} && ${SETENV} PREFIX=${PREFIX} DESTDIR=${STAGEDIR} SYSTEM=${OPSYS} \
+		${SH} scripts/install.sh install ${GO_WRKDIR_BIN}/buildflagsd
 
 .include <bsd.port.mk>

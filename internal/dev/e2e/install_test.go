@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,15 +42,26 @@ func TestInstallAndUninstall(t *testing.T) {
 		kit.Contains(t, kit.Read(root+"/share/buildflagsd/buildflags.mk"),
 			"?=/opt/bf/etc/buildflags.conf\n", "?=/opt/bf/sbin/buildflagsd\n", "?="+c.cache+"/buildflagsd/flags.mk\n")
 		kit.Contains(t, kit.Output(t, s.exec(root+"/sbin/buildflagsd", "-h")), "/opt/bf/etc/buildflagsd.toml")
-		for line := range strings.Lines(kit.Read(checkout + "/packaging/freebsd/pkg-plist")) {
-			file := strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", "%%EXAMPLESDIR%%", "share/examples/buildflagsd", ".gz", "", "\n", "").Replace(line)
-			kit.Equal(t, file, kit.Exists(root+"/"+file), true)
-		}
 
 		s.makeInCheckout(c.make, append(variables, "uninstall")...)
 		kit.Equal(t, "files left", kit.Output(t, s.exec("find", stage, "-type", "f")), mine+"\n")
 		kit.Equal(t, "the user's config", kit.Read(mine), "MINE\n")
 	}
+}
+
+// The port stages with install.sh. Its framework lists the documents and examples, and compresses the manual pages.
+func TestThePortListsWhatIsInstalled(t *testing.T) {
+	s := newSite(t)
+	cmd := s.exec("sh", "scripts/install.sh", "install", program)
+	cmd.Dir, cmd.Env = checkout, append(cmd.Env, "SYSTEM=FreeBSD", "PREFIX=/usr/local", "DESTDIR="+s.root)
+	kit.Output(t, cmd)
+	find := s.exec("find", ".", "-type", "f", "!", "-path", "./share/doc/buildflagsd/*", "!", "-path", "./share/examples/buildflagsd/*")
+	find.Dir = s.root + "/usr/local"
+	staged := strings.Fields(strings.ReplaceAll(kit.Output(t, find), "./", ""))
+	listed := strings.Fields(strings.NewReplacer("%%DATADIR%%", "share/buildflagsd", ".gz", "").Replace(kit.Read(checkout + "/packaging/freebsd/pkg-plist")))
+	slices.Sort(staged)
+	slices.Sort(listed)
+	kit.Equal(t, "pkg-plist", strings.Join(listed, "\n"), strings.Join(staged, "\n"))
 }
 
 func TestSystemdAcceptsTheUnit(t *testing.T) {
