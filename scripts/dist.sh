@@ -2,7 +2,8 @@
 # Builds the archives, the .deb and their checksums. Usage: dist.sh DIRECTORY
 set -eu
 
-sh scripts/need.sh dpkg-deb:dpkg
+# Whoever wants the port's archive on a BSD should not need dpkg for it.
+[ "$(uname -s)" != Linux ] || sh scripts/need.sh dpkg-deb:dpkg
 umask 022
 mkdir -p "$1"
 out=$(cd "$1" && pwd) name=buildflagsd-$VERSION
@@ -39,19 +40,23 @@ cp -R LICENSE Makefile README.md go.mod go.sum cache cmd daemon docs examples \
 "$GO" mod vendor -o "$work/$name/vendor"
 pack "$name"
 
-arch=$("$GO" env GOHOSTARCH)
-export PREFIX=/usr
-stage Linux "$arch" "$work/deb"
-gzip -9n "$work"/deb/usr/share/man/*/*
-mv "$work/deb/usr/share/doc/buildflagsd/LICENSE" "$work/deb/usr/share/doc/buildflagsd/copyright"
-mv "$work/deb/usr/share/zsh/site-functions" "$work/deb/usr/share/zsh/vendor-completions"
-mkdir "$work/deb/DEBIAN"
-sed -e "s/@VERSION@/$VERSION/" -e "s/@ARCH@/$arch/" packaging/debian/control >"$work/deb/DEBIAN/control"
-install -m 755 packaging/debian/prerm packaging/debian/postinst "$work/deb/DEBIAN"
-dpkg-deb --root-owner-group --build "$work/deb" "$out/buildflagsd_${VERSION}_$arch.deb" >/dev/null
+deb=
+if command -v dpkg-deb >/dev/null; then
+	arch=$("$GO" env GOHOSTARCH)
+	deb=buildflagsd_${VERSION}_$arch.deb
+	export PREFIX=/usr
+	stage Linux "$arch" "$work/deb"
+	gzip -9n "$work"/deb/usr/share/man/*/*
+	mv "$work/deb/usr/share/doc/buildflagsd/LICENSE" "$work/deb/usr/share/doc/buildflagsd/copyright"
+	mv "$work/deb/usr/share/zsh/site-functions" "$work/deb/usr/share/zsh/vendor-completions"
+	mkdir "$work/deb/DEBIAN"
+	sed -e "s/@VERSION@/$VERSION/" -e "s/@ARCH@/$arch/" packaging/debian/control >"$work/deb/DEBIAN/control"
+	install -m 755 packaging/debian/prerm packaging/debian/postinst "$work/deb/DEBIAN"
+	dpkg-deb --root-owner-group --build "$work/deb" "$out/$deb" >/dev/null
+fi
 
 cd "$out"
 sum=sha256sum
 command -v $sum >/dev/null || sum="sha256 -r"
-$sum "$name"*.tar.gz "buildflagsd_$VERSION"_*.deb >SHA256SUMS
+$sum "$name"*.tar.gz ${deb:+"$deb"} >SHA256SUMS
 cat SHA256SUMS
