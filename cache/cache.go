@@ -81,9 +81,7 @@ type Cache struct {
 	lease    *lease // Set in a daemon.
 	fallback string // Another cache, which may hold later good settings.
 	private  bool   // Only the calling user reads it.
-	// hasHistory spares an idle daemon the look for it.
-	hasHistory bool
-	write      func(path string, data []byte) error
+	write    func(path string, data []byte) error
 }
 
 // New returns a Cache, and touches nothing yet.

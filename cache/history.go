@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"buildflagsd/internal/host/history"
+	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
 
@@ -12,14 +13,14 @@ func (c *Cache) remember(t *translation, isNew bool) error {
 	if c.private || t.err != nil {
 		return nil
 	}
-	h := history.Beside(c.config.Path)
+	history.OfMakeConf(c.config.Path).Follow(realmake.Conf()) // A rebuild can do without it.
+	configs := history.OfConfig(c.config.Path)
 	if isNew {
-		return h.Add(t.snapshot.Files, time.Now())
+		return configs.Add(t.snapshot.Files, time.Now())
 	}
-	if !c.hasHistory && len(h.Times()) == 0 {
+	if len(configs.Times()) == 0 {
 		// The cache is from a release that kept no history. Failing leaves it as good as it was.
-		h.Add(t.snapshot.Files, source.StatOf(c.config.Path).Modified)
+		configs.Add(t.snapshot.Files, source.StatOf(c.config.Path).Modified)
 	}
-	c.hasHistory = true
 	return nil
 }

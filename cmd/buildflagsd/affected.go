@@ -84,9 +84,6 @@ func listInstalled(s settings.Settings, flags affectedFlags) error {
 		return err
 	}
 	defer plan.Close()
-	if flags.order {
-		plan.Sort()
-	}
 	for _, note := range plan.Notes {
 		notice(note)
 	}

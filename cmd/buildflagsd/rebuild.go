@@ -12,6 +12,7 @@ import (
 	"buildflagsd/cache"
 	"buildflagsd/internal/action/rebuild"
 	"buildflagsd/internal/advice/installed"
+	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/ports"
@@ -59,7 +60,6 @@ func runRebuild(in *invocation) error {
 		return err
 	}
 	defer plan.Close()
-	plan.Sort()
 	printPlan(plan)
 	if *preview {
 		return nil
@@ -70,6 +70,8 @@ func runRebuild(in *invocation) error {
 		}
 	}
 
+	release, _ := interrupt.Guard(func() error { return nil }, sayInterrupted)
+	defer release()
 	gather := func() (buildsettings.Settings, error) { return presentSettings(s) }
 	report, err := plan.Run(gather, new(buildWatcher))
 	printReport(report, len(plan.Jobs) > 0)

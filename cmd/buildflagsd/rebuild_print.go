@@ -22,7 +22,10 @@ func printPlan(plan *rebuild.Plan) {
 	switch {
 	case len(plan.Jobs) > 0:
 		fmt.Printf("To rebuild (%d):\n", len(plan.Jobs))
-	case len(plan.PassedOver) == 0:
+	case len(plan.PassedOver) > 0:
+	case plan.IsLimited():
+		fmt.Println("Nothing to rebuild: those packages match your settings.")
+	default:
 		fmt.Println("Nothing to rebuild: the installed packages match your settings.")
 	}
 	for _, job := range plan.Jobs {
@@ -86,12 +89,19 @@ func printReport(report rebuild.Report, hadJobs bool) {
 		}
 	}
 	for _, set := range report.Kept {
-		files := set.Files[0].Path
-		if len(set.Files) > 1 {
-			files += fmt.Sprintf(" and %d more old files", len(set.Files)-1)
+		if set.Renamed {
+			fmt.Printf("Kept until its dependents are rebuilt: the files that %s had under its old name\n", set.Successor)
+			continue
 		}
-		fmt.Printf("Kept while a package needs it: %s\n", files)
+		for _, file := range set.Files {
+			fmt.Println("Kept while a package needs it:", file.Path)
+		}
 	}
+}
+
+func sayInterrupted() {
+	fmt.Fprintln(os.Stderr)
+	notice("interrupted; no package was lost, and the next rebuild does what is left")
 }
 
 // A buildWatcher shows which port is building. At a terminal a clock runs beside it.

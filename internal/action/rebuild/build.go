@@ -80,8 +80,12 @@ func (b builder) make(target string) error {
 
 func (b builder) environment(dir string) []string {
 	environment := slices.DeleteFunc(realmake.Environment(), func(entry string) bool { return strings.HasPrefix(entry, "FLAVOR=") })
-	// A missing dependency may have an old work directory too.
-	environment = append(environment, "PWD="+dir, "BATCH=yes", "DEPENDS_PRECLEAN=yes")
+	environment = append(environment,
+		"PWD="+dir,
+		"BATCH=yes",
+		"DEPENDS_PRECLEAN=yes", // A missing dependency may have an old work directory too.
+		"FORCE_PACKAGE=yes",    // NO_PACKAGE forbids handing a package on, not making one.
+	)
 	if b.tree.Dir != ports.Usual() {
 		environment = append(environment, "PORTSDIR="+b.tree.Dir)
 	}

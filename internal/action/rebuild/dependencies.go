@@ -2,6 +2,7 @@ package rebuild
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,9 +15,46 @@ import (
 	"buildflagsd/internal/host/source"
 )
 
-// Sort puts each job after those that it depends on, and finds the dependencies that are missing.
-func (p *Plan) Sort() { p.Jobs = p.sorted(p.Jobs) }
+// unblocked returns the jobs in order, and passes over those for which make could not install a missing dependency.
+func (p *Plan) unblocked(jobs []*Job) []*Job {
+	jobs = p.sorted(jobs)
+	for i, job := range jobs {
+		if reason := p.obstacleTo(job, jobs); reason != "" {
+			p.PassedOver = append(p.PassedOver, Outcome{Job: job, Why: reason})
+			return p.unblocked(slices.Delete(jobs, i, i+1)) // What it would have made is now missing too.
+		}
+	}
+	return jobs
+}
 
+// obstacleTo finds a missing dependency such as postgresql15-client, which cannot stand beside the installed postgresql13-client.
+func (p *Plan) obstacleTo(job *Job, jobs []*Job) string {
+	for _, origin := range job.Missing {
+		for _, outcome := range p.PassedOver {
+			if outcome.Origin == origin {
+				return "it needs " + origin + ", which is passed over"
+			}
+		}
+		for _, installed := range p.inventory.Packages {
+			if p.described[origin].conflictsWith(installed) && jobThatRenames(installed.Name, jobs) == nil {
+				const text = "it needs %s, which conflicts with the installed %s; replace that by hand first"
+				return fmt.Sprintf(text, origin, installed.Name)
+			}
+		}
+	}
+	return ""
+}
+
+func jobThatRenames(name string, jobs []*Job) *Job {
+	for _, job := range jobs {
+		if job.renames() && job.Installed.Has(name) {
+			return job
+		}
+	}
+	return nil
+}
+
+// sorted puts each job after those that it depends on, and finds the dependencies that are missing.
 func (p *Plan) sorted(jobs []*Job) (sorted []*Job) {
 	known := p.knownPorts(jobs)
 	p.graph = &order.Graph{Lookup: known.lookup, Progress: p.request.Progress}
@@ -46,7 +84,8 @@ func (p *Plan) dependsOn(job, other *Job) bool {
 // knownPorts spares make most of the graph: pkg knows what an installed package needs.
 type knownPorts struct {
 	*Plan
-	jobs map[string]*Job // By the origin to build.
+	jobs     map[string]*Job // By the origin to build.
+	renaming []*Job
 	// hasJob and packages are keyed by the origin without its flavor, and packages also with it.
 	hasJob   map[string]bool
 	packages map[string][]string
@@ -71,6 +110,9 @@ func (p *Plan) knownPorts(jobs []*Job) knownPorts {
 	}
 	for _, job := range jobs {
 		k.jobs[job.Origin] = job
+		if job.renames() {
+			k.renaming = append(k.renaming, job)
+		}
 		k.hasJob[ports.WithoutFlavor(job.Origin)] = true
 		for _, each := range job.Installed.Packages {
 			k.originOf[each.Name] = job.Origin
@@ -85,7 +127,13 @@ func (k knownPorts) lookup(origin string) order.Node {
 	}
 	// Of a bare origin that has a job, only make knows whether it means that job's flavor.
 	if k.packages[origin] == nil || k.hasJob[origin] {
-		return k.nodeOf(origin, describe(k.asker, k.request.Tree.Dir, origin))
+		d := k.describeOnce(origin)
+		node := k.nodeOf(origin, d)
+		// A new default version takes its name, such as perl5, from the old one. That must let go of it first.
+		if job := jobThatRenames(d.Name, k.renaming); job != nil && k.isMissing(node) {
+			node.Needs = append(node.Needs, job.Origin)
+		}
+		return node
 	}
 	node := order.Node{Self: origin}
 	for _, name := range k.packages[origin] {
@@ -96,6 +144,23 @@ func (k knownPorts) lookup(origin string) order.Node {
 		}
 	}
 	return node
+}
+
+func (p *Plan) describeOnce(origin string) description {
+	p.describing.Lock()
+	d, isKnown := p.described[origin]
+	p.describing.Unlock()
+	if isKnown {
+		return d
+	}
+	d = describe(p.asker, p.request.Tree.Dir, origin)
+	p.describing.Lock()
+	defer p.describing.Unlock()
+	p.described[origin] = d
+	if d.flavor != "" {
+		p.described[ports.WithFlavor(origin, d.flavor)] = d
+	}
+	return d
 }
 
 func (k knownPorts) nodeOf(origin string, d description) order.Node {
@@ -125,9 +190,16 @@ func isOnDisk(dependency portmake.Dependency) bool {
 	case filepath.IsAbs(pattern):
 		return source.StatOf(pattern).Exists()
 	case strings.HasPrefix(pattern, "lib") && strings.Contains(pattern, ".so"):
-		dirs := []string{"/lib", "/usr/lib", cmp.Or(os.Getenv("LOCALBASE"), "/usr/local") + "/lib"}
-		return slices.ContainsFunc(dirs, func(dir string) bool { return source.StatOf(filepath.Join(dir, pattern)).Exists() })
+		return hasLibrary(pattern)
 	}
 	_, err := exec.LookPath(pattern)
 	return err == nil
+}
+
+// hasLibrary looks in the usual places, and among pkg's backups.
+func hasLibrary(name string) bool {
+	local := cmp.Or(os.Getenv("LOCALBASE"), "/usr/local")
+	return slices.ContainsFunc([]string{"/lib", "/usr/lib", local + "/lib", local + "/lib/compat/pkg"}, func(dir string) bool {
+		return source.StatOf(filepath.Join(dir, name)).Exists()
+	})
 }

@@ -23,11 +23,9 @@ type replacement struct {
 }
 
 // install replaces a job's packages, and records them as built with the settings. It returns what the old ones have left behind.
-func (r *run) install(job *Job, files []string, settings buildsettings.Settings, log io.Writer) (sets []leftovers.Set, err error) {
-	replacements, err := r.match(job, files)
-	if err != nil {
-		return nil, err
-	}
+func (r *run) install(
+	job *Job, replacements []replacement, settings buildsettings.Settings, log io.Writer,
+) (sets []leftovers.Set, err error) {
 	err = interrupt.Defer(func() error {
 		var names []string
 		for _, each := range replacements {

@@ -2,6 +2,7 @@ package rebuild
 
 import (
 	"cmp"
+	"path"
 	"slices"
 	"strings"
 
@@ -34,12 +35,14 @@ type description struct {
 	workDir     string
 	packageFile string
 	needs       []portmake.Dependency
+	conflicts   []string // Patterns for the names of packages.
 	err         error
 }
 
 func describe(asker *portmake.Asker, tree, origin string) description {
 	values, err := asker.Port(origin).Expand(
-		"${PKGBASE}", "${PKGVERSION}", "${FLAVOR}", "${FLAVORS}", "${WRKDIR}", "${WRKDIR_PKGFILE}", portmake.DependsQuestion)
+		"${PKGBASE}", "${PKGVERSION}", "${FLAVOR}", "${FLAVORS}", "${WRKDIR}", "${WRKDIR_PKGFILE}",
+		portmake.DependsQuestion, "${CONFLICTS} ${CONFLICTS_INSTALL}")
 	if err != nil {
 		return description{err: err}
 	}
@@ -51,16 +54,14 @@ func describe(asker *portmake.Asker, tree, origin string) description {
 		workDir:     values[4],
 		packageFile: values[5],
 		needs:       portmake.DependenciesIn(values[6], tree),
+		conflicts:   strings.Fields(values[7]),
 	}
 }
 
-// describe also settles the flavor. One that the port no longer has gives way to its default.
+// describe also settles the flavor to build.
 func (j *Job) describe(asker *portmake.Asker, tree string) {
 	j.Origin = cmp.Or(j.Successor, j.Origin)
 	j.description = describe(asker, tree, j.Origin)
-	if ports.Flavor(j.Origin) != "" && j.err == nil && !slices.Contains(j.flavors, j.flavor) {
-		j.description = describe(asker, tree, ports.WithoutFlavor(j.Origin))
-	}
 	if j.err == nil {
 		j.Origin = ports.WithFlavor(j.Origin, j.flavor)
 	}
@@ -82,3 +83,12 @@ func (j *Job) Becomes() (old, new string) {
 }
 
 func (j *Job) isForcedBy(p pkg.Package) bool { return slices.Contains(j.forcedBy, p.Name) }
+
+// conflictsWith reports whether the port cannot be installed beside a package of another port.
+func (d description) conflictsWith(p pkg.Package) bool {
+	return p.Name == d.Name || slices.ContainsFunc(d.conflicts, func(pattern string) bool {
+		byName, _ := path.Match(pattern, p.Name)
+		withVersion, _ := path.Match(pattern, p.Name+"-"+p.Version)
+		return byName || withVersion
+	})
+}

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"buildflagsd/internal/advice/installed"
 	"buildflagsd/internal/advice/order"
@@ -29,7 +30,7 @@ type Request struct {
 
 // A Plan is the work that a request takes. The caller must close it.
 type Plan struct {
-	// Jobs are in the order of their origins, until Sort is called.
+	// Jobs come after those that they depend on.
 	Jobs []*Job
 	// PassedOver are the jobs that must not be done.
 	PassedOver []Outcome
@@ -45,11 +46,19 @@ type Plan struct {
 	outdated     map[string]*Job
 	dependencies pkg.Lists
 	graph        *order.Graph
+	// described has what make says of the ports that are no jobs, by their origins with flavors.
+	described  map[string]description
+	describing sync.Mutex
 }
 
 // NewPlan asks pkg and the ports. It changes nothing.
 func NewPlan(request Request) (*Plan, error) {
-	p := &Plan{request: request, leftovers: leftovers.Beside(request.Tree.Cache), outdated: map[string]*Job{}}
+	p := &Plan{
+		request:   request,
+		leftovers: leftovers.Beside(request.Tree.Cache),
+		outdated:  map[string]*Job{},
+		described: map[string]description{},
+	}
 	config, err := request.Present.Nodes()
 	if err != nil {
 		return nil, err
@@ -67,6 +76,9 @@ func NewPlan(request Request) (*Plan, error) {
 	return p, nil
 }
 
+// IsLimited reports whether the request names its ports.
+func (p *Plan) IsLimited() bool { return p.request.Origins != nil }
+
 // Close removes the plan's temporary files.
 func (p *Plan) Close() { p.asker.Close() }
 
@@ -82,11 +94,10 @@ func (p *Plan) fill() (err error) {
 			p.outdated[port.Origin] = &Job{Installed: port, Change: change}
 		}
 	}
-	sets, err := p.leftovers.Read()
-	if err != nil {
+	if p.dependencies, err = p.request.Pkg.Dependencies(); err != nil {
 		return err
 	}
-	if _, err := p.addUsersOf(sets); err != nil {
+	if _, err := p.addUsersOfLostLibraries(); err != nil {
 		return err
 	}
 	if p.request.Origins == nil {
@@ -96,12 +107,11 @@ func (p *Plan) fill() (err error) {
 		return nil
 	}
 
-	if p.dependencies, err = p.request.Pkg.Dependencies(); err != nil {
-		return err
-	}
 	all := p.allJobs()
 	p.describe(all)
-	p.Jobs, p.PassedOver = p.admit(p.chosen(all))
+	admitted, passedOver := p.admit(p.chosen(all))
+	p.PassedOver = passedOver
+	p.Jobs = p.unblocked(admitted)
 	return nil
 }
 
@@ -194,6 +204,9 @@ func (p *Plan) objectionTo(job *Job, admitted []*Job) string {
 	}
 	if job.err != nil {
 		return "" // It is to fail in its turn.
+	}
+	if job.flavor != "" && !slices.Contains(job.flavors, job.flavor) {
+		return "the port does not offer the flavor " + job.flavor + " under your settings; install one that it does"
 	}
 	if job.renames() {
 		_, isInstalled := p.inventory.PortOf(job.Name)

@@ -61,7 +61,7 @@ type run struct {
 	pending []*Job
 }
 
-// Run does the jobs, which must be sorted, one at a time. The caller holds the Lock.
+// Run does the jobs one at a time. The caller holds the Lock.
 // Its error is for what ends the whole run; a failed build does not.
 func (p *Plan) Run(gather func() (buildsettings.Settings, error), watcher Watcher) (Report, error) {
 	r := run{Plan: p, Report: Report{PassedOver: p.PassedOver}, watcher: watcher, gather: gather, pending: p.Jobs}
@@ -127,7 +127,12 @@ func (r *run) buildAndReplace(outcome *Outcome, settings buildsettings.Settings)
 	if err != nil {
 		return nil, err // The work directory stays, for a look at it.
 	}
-	sets, err := r.install(job, files, settings, log)
+	replacements, err := r.match(job, files)
+	if err != nil {
+		outcome.Log = "" // It tells of a build that went well.
+		return nil, err
+	}
+	sets, err := r.install(job, replacements, settings, log)
 	if err != nil {
 		return sets, err
 	}

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"buildflagsd/internal/host/buildsettings"
@@ -32,13 +33,14 @@ type timeline struct {
 	present    buildsettings.Settings
 	sourcePath string
 	record     record.Record
-	history    history.History
+	// These histories have the config and make.conf, and when each version came into force.
+	configs, makeConfs         history.History
+	configTimes, makeConfTimes []time.Time
 
-	published []time.Time          // When each config of the history came into force.
-	changed   map[string]time.Time // When each makefile was last written, made or removed.
-	dialogs   time.Time            // The same for the latest of all dialogs.
-	turns     []time.Time          // All times at which the settings may have changed, in order.
-	pasts     map[int]past         // By the number of turns before.
+	changed map[string]time.Time // When each makefile was last written, made or removed.
+	dialogs time.Time            // The same for the latest of all dialogs.
+	turns   []time.Time          // All times at which the settings may have changed, in order.
+	pasts   map[int]past         // By the number of turns before.
 }
 
 func newTimeline(q Query, r record.Record) *timeline {
@@ -46,12 +48,13 @@ func newTimeline(q Query, r record.Record) *timeline {
 		present:    q.Present,
 		sourcePath: q.Source,
 		record:     r,
-		history:    history.Beside(q.Tree.Cache),
+		configs:    history.OfConfig(q.Tree.Cache),
+		makeConfs:  history.OfMakeConf(q.Tree.Cache),
 		changed:    map[string]time.Time{},
 		pasts:      map[int]past{},
 	}
-	t.published = t.history.Times()
-	t.turns = append([]time.Time{r.Started, r.LastSeen.Time}, t.published...)
+	t.configTimes, t.makeConfTimes = t.configs.Times(), t.makeConfs.Times()
+	t.turns = slices.Concat([]time.Time{r.LastSeen.Time}, t.configTimes, t.makeConfTimes)
 	for _, file := range slices.Concat(q.Present.Makefiles(), r.LastSeen.Settings.Makefiles()) {
 		t.changed[file.Path] = lastChange(file.Path)
 		t.turns = append(t.turns, t.changed[file.Path])
@@ -83,12 +86,20 @@ func lastChange(path string) time.Time {
 func (t *timeline) pastsOf(inv Inventory) (map[string]past, error) {
 	vouched, accepted := t.record.ByInstall(), t.record.ByOrigin()
 	none := t.present.None()
-	builtAt, err := t.buildTimes(inv, vouched)
+	var recent []string
+	for _, p := range inv.Matching(nil) {
+		if vouched[p.Install] == nil && p.Repository == "" && p.Time >= t.record.Started.Unix() {
+			recent = append(recent, p.Name)
+		}
+	}
+	files, err := filesOf(inv.Pkg, recent)
+
 	pasts := map[string]past{}
 	for _, port := range inv.Ports {
 		for _, p := range port.Packages {
-			ofOrigin := accepted(port.Origin)
-			isOlderThanRecord := builtAt[p.Name].Before(t.record.Started) && ofOrigin != nil
+			built, ofOrigin := buildTime(p, files[p.Name]), accepted(port.Origin)
+			// Pkg has only the second of an install. Within the record's own second, the files tell which came first.
+			isOlderThanRecord := p.Time <= t.record.Started.Unix() && built.Before(t.record.Started) && ofOrigin != nil
 			switch {
 			case vouched[p.Install] != nil:
 				pasts[p.Name] = past{settings: vouched[p.Install]}
@@ -97,41 +108,40 @@ func (t *timeline) pastsOf(inv Inventory) (map[string]past, error) {
 			case isOlderThanRecord:
 				pasts[p.Name] = past{settings: ofOrigin}
 			default:
-				pasts[p.Name] = t.pastAt(builtAt[p.Name])
+				pasts[p.Name] = t.pastAt(built)
 			}
 		}
 	}
 	return pasts, err
 }
 
-// buildTimes returns when each package was installed. Pkg has only the second.
-// Where the settings changed within that second, the package's newest file tells which came first.
-func (t *timeline) buildTimes(inv Inventory, vouched map[pkg.Install]*buildsettings.Settings) (map[string]time.Time, error) {
-	hasTurn := map[int64]bool{}
-	for _, turn := range t.turns {
-		hasTurn[turn.Unix()] = true
+func filesOf(tool pkg.Tool, names []string) (pkg.Lists, error) {
+	if len(names) == 0 {
+		return nil, nil
 	}
-	times := map[string]time.Time{}
-	var tooClose []string
-	for _, p := range inv.Packages {
-		times[p.Name] = time.Unix(p.Time, 0)
-		if hasTurn[p.Time] && vouched[p.Install] == nil {
-			tooClose = append(tooClose, p.Name)
+	return tool.Files(names...)
+}
+
+// buildTime returns when a package was staged, which its files keep as their mtimes.
+// That can be long before its install, as after "make", an edit, and "make install".
+func buildTime(p pkg.Package, files []string) (built time.Time) {
+	// The framework writes these itself, so they spare a look at all the others.
+	isLicense := func(path string) bool { return strings.HasPrefix(path, p.Prefix+"/share/licenses/") }
+	if slices.ContainsFunc(files, isLicense) {
+		files = slices.DeleteFunc(slices.Clone(files), func(path string) bool { return !isLicense(path) })
+	}
+	for _, path := range files {
+		// A file that is newer than the install has been edited.
+		info, err := os.Lstat(path)
+		isAsInstalled := err == nil && info.Mode().IsRegular() && info.ModTime().Unix() <= p.Time
+		if isAsInstalled && info.ModTime().After(built) {
+			built = info.ModTime()
 		}
 	}
-	if tooClose == nil {
-		return times, nil
+	if built.IsZero() {
+		return time.Unix(p.Time, 0)
 	}
-	files, err := inv.Pkg.Files(tooClose...)
-	for name, paths := range files {
-		for _, path := range paths {
-			info, err := os.Lstat(path)
-			if err == nil && info.ModTime().Unix() == times[name].Unix() && info.ModTime().After(times[name]) {
-				times[name] = info.ModTime()
-			}
-		}
-	}
-	return times, err
+	return built
 }
 
 // countUpTo returns how many of the times, which are in order, are not after moment.
@@ -146,92 +156,4 @@ func (t *timeline) pastAt(moment time.Time) past {
 		t.pasts[period] = t.infer(moment)
 	}
 	return t.pasts[period]
-}
-
-func (t *timeline) infer(moment time.Time) past {
-	seen := t.record.LastSeen.Settings
-	then := inference{timeline: t, moment: moment}
-	s := buildsettings.Settings{
-		Config:   then.config(),
-		MakeConf: source.File{Path: t.present.MakeConf.Path},
-		Included: then.files(seen.Included, t.present.Included),
-		Dialogs:  t.present.Dialogs,
-	}
-	if seen.MakeConf.Data != "" || t.present.MakeConf.Data != "" {
-		seen.MakeConf.Path = s.MakeConf.Path
-		s.MakeConf.Data = then.content(s.MakeConf.Path, seen.MakeConf.Data, t.present.MakeConf.Data)
-	}
-	if then.unknownFile != "" {
-		return past{unknown: then.unknownFile + " has been written since it was built"}
-	}
-	return past{settings: &s, isInferred: true, doubtsOptions: then.guessed || t.dialogs.After(moment)}
-}
-
-// An inference works out the files of one moment.
-type inference struct {
-	*timeline
-	moment time.Time
-	// guessed is set once a file is taken to have been edited only once since it was last seen.
-	guessed     bool
-	unknownFile string
-}
-
-// config takes the source and its drop-ins from the history. Only the user's own file is not there.
-func (in *inference) config() []source.File {
-	seen, present := in.record.LastSeen.Settings.Config, in.present.Config
-	count := countUpTo(in.published, in.moment)
-	if count == 0 {
-		return in.files(seen, present)
-	}
-	published, err := in.history.Config(in.published[count-1])
-	if err != nil {
-		return in.files(seen, present)
-	}
-	isPublished := func(file source.File) bool {
-		return file.Path == in.sourcePath || filepath.Dir(file.Path) == source.DropInDir(in.sourcePath)
-	}
-	own := in.files(slices.DeleteFunc(slices.Clone(seen), isPublished), slices.DeleteFunc(slices.Clone(present), isPublished))
-	return append(own, published...)
-}
-
-// files returns each that was there at the moment, with the content that it had.
-func (in *inference) files(seen, present []source.File) (then []source.File) {
-	contentIn := func(files []source.File, path string) string {
-		if i := slices.IndexFunc(files, func(file source.File) bool { return file.Path == path }); i >= 0 {
-			return files[i].Data
-		}
-		return ""
-	}
-	done := map[string]bool{}
-	for _, file := range slices.Concat(present, seen) {
-		if done[file.Path] {
-			continue
-		}
-		done[file.Path] = true
-		now := contentIn(present, file.Path)
-		if !slices.Contains(present, file) && source.StatOf(file.Path).Exists() {
-			now = file.Data // It is no longer included, which says nothing of when that ended.
-		}
-		data := in.content(file.Path, contentIn(seen, file.Path), now)
-		isThereAndEmpty := slices.Contains(present, source.File{Path: file.Path})
-		if data != "" || isThereAndEmpty {
-			then = append(then, source.File{Path: file.Path, Data: data})
-		}
-	}
-	return then
-}
-
-// content chooses between a file's text when it was last seen, and its text today.
-func (in *inference) content(path, seen, present string) string {
-	if !in.changed[path].After(in.moment) {
-		return present
-	}
-	wasSeenBefore := !in.record.LastSeen.Time.IsZero() && !in.record.LastSeen.Time.After(in.moment)
-	// A file that was written and yet is as it was may have held anything in between.
-	wasRestored := seen == present && present != ""
-	if !wasSeenBefore || wasRestored {
-		in.unknownFile = path
-	}
-	in.guessed = true
-	return seen
 }

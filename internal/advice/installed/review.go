@@ -114,6 +114,7 @@ func (r *Review) compareOptions(asker *portmake.Asker) error {
 	for i, change := range changes {
 		name := doubted[i].Packages[0].Name
 		if change.Effects == nil && change.Doubt == nil {
+			r.dropDisprovedPast(name, change.Origin)
 			continue
 		}
 		r.pasts[name] = past{settings: r.pasts[name].settings} // The record must not take the inferred settings for true.
@@ -122,6 +123,14 @@ func (r *Review) compareOptions(asker *portmake.Asker) error {
 		}
 	}
 	return nil
+}
+
+// dropDisprovedPast is for a package that has today's options. If its inferred settings give it others, those were wrong.
+func (r *Review) dropDisprovedPast(name, origin string) {
+	if slices.ContainsFunc(r.Outdated[origin].Effects, packagediff.IsOptionChange) {
+		r.pasts[name] = past{unknown: "make.conf or a file that it includes was edited both before and after its build"}
+		delete(r.Outdated, origin)
+	}
 }
 
 func (r *Review) switchedOptions(asker *portmake.Asker, port Port, built map[string]bool) affected.Change {

@@ -16,19 +16,27 @@ type effect struct {
 	clues []string
 }
 
-// placeAmong returns the place of the setting that has gained or lost a clue, or else of the first that has a place.
-func (e effect) placeAmong(causes []affected.Difference) (place string) {
-	for _, cause := range slices.Backward(causes) {
-		added, dropped := wordsIn(cause.Old).changesTo(wordsIn(cause.New))
-		changed := slices.Concat(added, dropped, []string{cause.Name})
-		if slices.ContainsFunc(e.clues, func(clue string) bool { return slices.Contains(changed, clue) }) {
-			return cause.Place
-		}
-		if cause.Place != "" {
-			place = cause.Place
-		}
+// withPlaces gives each effect the line of the setting that has gained or lost one of its clues.
+// One that has no such line, as a dependency has none, likely follows from the effect before it.
+func withPlaces(effects []effect, causes []affected.Difference) (placed []affected.Effect) {
+	causes = slices.DeleteFunc(slices.Clone(causes), func(d affected.Difference) bool { return d.Place == "" })
+	place := ""
+	if len(causes) == 1 {
+		place = causes[0].Place
 	}
-	return place
+	for _, e := range effects {
+		if i := slices.IndexFunc(causes, e.isCausedBy); i >= 0 {
+			place = causes[i].Place
+		}
+		placed = append(placed, affected.Effect{Text: e.text, Place: place})
+	}
+	return placed
+}
+
+func (e effect) isCausedBy(cause affected.Difference) bool {
+	added, dropped := wordsIn(cause.Old).changesTo(wordsIn(cause.New))
+	changed := slices.Concat(added, dropped, []string{cause.Name})
+	return slices.ContainsFunc(e.clues, func(clue string) bool { return slices.Contains(changed, clue) })
 }
 
 func changesOf(variable string, was, now portmake.Recipe) (added, dropped words) {
@@ -42,6 +50,9 @@ func OptionChange(option string, isOnNow bool) string {
 	}
 	return "option " + option + ": on -> off"
 }
+
+// IsOptionChange reports whether an effect is one of those.
+func IsOptionChange(e affected.Effect) bool { return strings.HasPrefix(e.Text, "option ") }
 
 func optionEffects(was, now portmake.Recipe) (effects []effect) {
 	on, off := changesOf("PORT_OPTIONS", was, now)

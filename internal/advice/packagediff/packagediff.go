@@ -111,12 +111,13 @@ func (j *judge) successorOf(origin string) (string, error) {
 	if installed == "" {
 		return "", nil
 	}
-	_, chosenNow, err := j.after.Port(ports.InDefaultFlavor(origin)).Flavors()
+	offeredNow, chosenNow, err := j.after.Port(ports.InDefaultFlavor(origin)).Flavors()
 	if err != nil || chosenNow == installed {
 		return "", err
 	}
-	_, chosenThen, err := j.before.Port(ports.InDefaultFlavor(origin)).Flavors()
-	if err != nil || chosenThen != installed {
+	offeredThen, chosenThen, err := j.before.Port(ports.InDefaultFlavor(origin)).Flavors()
+	isWithdrawn := slices.Contains(offeredThen, installed) && !slices.Contains(offeredNow, installed)
+	if err != nil || chosenThen != installed && !isWithdrawn {
 		return "", err
 	}
 	return ports.WithFlavor(origin, chosenNow), nil
@@ -136,8 +137,6 @@ func (j *judge) change(c candidate, v verdict) affected.Change {
 	if change.Files == nil {
 		change.Files = j.EditedFiles()
 	}
-	for _, e := range v.effects {
-		change.Effects = append(change.Effects, affected.Effect{Text: e.text, Place: e.placeAmong(change.Differences)})
-	}
+	change.Effects = withPlaces(v.effects, change.Differences)
 	return change
 }

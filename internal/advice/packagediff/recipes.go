@@ -113,7 +113,9 @@ func (p pair) isOnlyDrift(first, old, second words) bool {
 }
 
 var (
-	subMake      = lazy.Regexp(`\$[{(]MAKE[})].*`)
+	subMake = lazy.Regexp(`\$[{(]MAKE[})].*`)
+	// A port may have its own of these, and then run the one of that name in its sources.
+	isNoContent  = lazy.Regexp(`^((pre|do|post)-)?(test|check|clean|fetch|install|package)$`)
 	targetOfRule = lazy.Regexp(`(?m)^([\w.-]+(?:[ \t]+[\w.-]+)*)[ \t]*::?(?:[^=]|$)`)
 )
 
@@ -127,7 +129,7 @@ func targetsOfSubMakes(makefile string) (targets []string) {
 	arguments := strings.Fields(strings.NewReplacer(";", " ", ")", " ").Replace(strings.Join(commands, " ")))
 	for _, rule := range targetOfRule().FindAllStringSubmatch(makefile, -1) {
 		for target := range strings.FieldsSeq(rule[1]) {
-			if slices.Contains(arguments, target) {
+			if slices.Contains(arguments, target) && !isNoContent().MatchString(target) {
 				targets = append(targets, target)
 			}
 		}

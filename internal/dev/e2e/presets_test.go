@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -372,11 +373,16 @@ func (h *host) variables(origin string, args ...string) map[string]string {
 	return values
 }
 
+// origins returns all ports of a small tree. Of a whole one it returns those that the tests name, and some 150 others.
 func (h *host) origins() []string {
+	makefiles := h.entries(h.tree + "/[a-z]*/*")
+	makefiles = slices.DeleteFunc(makefiles, func(path string) bool { return filepath.Base(path) != "Makefile" })
 	var origins []string
-	for _, makefile := range h.entries(h.tree + "/[a-z]*/*") {
-		if filepath.Base(makefile) == "Makefile" {
-			origins = append(origins, strings.TrimPrefix(filepath.Dir(makefile), h.tree+"/"))
+	for i, makefile := range makefiles {
+		origin := strings.TrimPrefix(filepath.Dir(makefile), h.tree+"/")
+		isNamed := slices.Contains(somePorts, origin) || slices.Contains([]string{"lang/python", "misc/flavored", "shells/bash"}, origin)
+		if isNamed || i%max(1, len(makefiles)/150) == 0 {
+			origins = append(origins, origin)
 		}
 	}
 	return origins

@@ -366,3 +366,92 @@ func TestSoakRebuildLeavesWhatBuildingAllAnewWould(t *testing.T) {
 		}
 	})
 }
+
+// putDataPort adds a port that installs one file.
+func (s *system) putDataPort(name, text string) {
+	s.put("/usr/ports/misc/"+name+"/Makefile", "PORTNAME?="+name+"\n"+`.include "../demo/demo.mk"
+NO_ARCH=yes
+NO_BUILD=yes
+`+text+`
+PLIST_FILES=share/${PKGBASE}.txt
+do-install:
+	echo ${CONTENT} >${STAGEDIR}${PREFIX}/share/${PKGBASE}.txt
+.include <bsd.port.mk>
+`)
+}
+
+func TestTheOrderFollowsNamesAndNotTestDependencies(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		// As with Perl and Ruby, the default version has the bare name.
+		for _, version := range []string{"1", "2"} {
+			s.putDataPort("tongue"+version, "TONGUE?=1\n.if ${TONGUE} == "+version+"\nPORTNAME=tongue\n.endif\nNO_PACKAGE=not to be handed on")
+		}
+		s.putDataPort("a-speaker", "TONGUE?=1\nRUN_DEPENDS=tongue>0:misc/tongue${TONGUE}\nTEST_DEPENDS=x:misc/plain")
+		s.makeIn("misc/a-speaker", "install", "clean")
+		s.edit("TONGUE=2\n")
+		kit.Contains(s, s.rebuildsOnce("misc/tongue1 misc/a-speaker"), "make will first build the missing misc/tongue2\n")
+		kit.Equal(s, "the default's origin", s.pkg("query", "%o", "tongue"), "misc/tongue2")
+	})
+}
+
+func TestAJobThatCannotGetItsDependencyIsPassedOver(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		s.putDataPort("db1", "")
+		s.putDataPort("db2", "CONFLICTS_INSTALL=db[13]")
+		s.putDataPort("client", "DB?=1\nRUN_DEPENDS=db${DB}>0:misc/db${DB}")
+		s.putDataPort("old", "FLAVORS=new ${ALL_FLAVORS:Dold}\nold_PKGNAMESUFFIX=-old")
+		s.makeIn("misc/client", "install", "clean")
+		s.env["ALL_FLAVORS"] = "yes"
+		s.makeIn("misc/old@old", "install", "clean")
+		delete(s.env, "ALL_FLAVORS")
+		s.pkg("lock", "-y", "dl1-demo-module")
+		s.edit("DB=2\nDEMO_LANG=2\n*/old {CONTENT=x}\n")
+		kit.Contains(s, s.rebuild(0, ""),
+			"misc/client: it needs misc/db2, which conflicts with the installed db1",
+			"misc/demo-tool: it needs devel/demo-module@dl2, which is passed over",
+			"misc/old@old: the port does not offer the flavor old")
+	})
+}
+
+func TestABuildByHandCountsFromWhenItWasStaged(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		nextSecond(s)
+		s.makeIn("misc/demo-fragile", "package")
+		s.edit("*/demo-fragile {CFLAGS+= -DLATE}\n")
+		s.makeIn("misc/demo-fragile", "deinstall", "install", "clean")
+		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "CFLAGS: adds -DLATE, buildflags.conf:1")
+
+		nextSecond(s)
+		s.edit(kit.Read(s.source) + "devel_libdemo_SET= V2\n")
+		s.buildByHand("devel/libdemo")
+		if s.pkg("query", "%dn", "demo") == "" {
+			s.Skip("this framework records no dependency on a library")
+		}
+		kit.Contains(s, s.rebuildsOnce("misc/demo"), "it needs libdemo.so.1, which libdemo no longer has")
+	})
+}
+
+func TestTwoEditsOfMakeConfAroundABuildByHand(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		const line = "misc_demo-fragile_VARS= CFLAGS+=-DMINE\n"
+		s.rebuild(0, "")
+		nextSecond(s)
+		s.putMakeConf(line, "")
+		s.buildByHand("misc/demo-fragile")
+		s.putMakeConf("#"+line, "")
+		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "its old settings are not known")
+
+		s.startDaemon()
+		versions := func() int {
+			paths, _ := filepath.Glob(s.cache + ".make-conf-history-*")
+			return len(paths)
+		}
+		seen := versions()
+		nextSecond(s)
+		s.putMakeConf(line, "")
+		kit.Eventually(s, "the history of make.conf", func() bool { return versions() > seen })
+		s.buildByHand("misc/demo-fragile")
+		s.putMakeConf("KERNCONF=MINE\n", "")
+		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "CFLAGS: drops -DMINE")
+	})
+}

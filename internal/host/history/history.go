@@ -23,8 +23,11 @@ const length = 100
 // A History is a file for each config, whose name ends in its time in nanoseconds.
 type History struct{ prefix string }
 
-// Beside returns the history of a cache.
-func Beside(cachePath string) History { return History{cachePath + ".history-"} }
+// OfConfig returns the history of a cache's sources.
+func OfConfig(cachePath string) History { return History{cachePath + ".history-"} }
+
+// OfMakeConf returns that of make.conf. It has only the versions that a refresh came across, which is all while the daemon runs.
+func OfMakeConf(cachePath string) History { return History{cachePath + ".make-conf-history-"} }
 
 type storedConfig struct {
 	Format int          `json:"format"`
@@ -73,8 +76,21 @@ func (h History) Add(config []source.File, since time.Time) error {
 	return write(h.path(since), text)
 }
 
-// Config returns the one that came into force at one of the Times.
-func (h History) Config(since time.Time) ([]source.File, error) {
+// Follow adds a file if it has been written since the last entry. The caller holds the cache's lock.
+func (h History) Follow(path string) error {
+	changed, times := source.StatOf(path).Changed, h.Times()
+	if len(times) > 0 && !changed.After(times[len(times)-1]) {
+		return nil
+	}
+	file, err := source.Read(path)
+	if err != nil {
+		return err
+	}
+	return h.Add([]source.File{file}, changed)
+}
+
+// Files returns those that came into force at one of the Times.
+func (h History) Files(since time.Time) ([]source.File, error) {
 	text, err := os.ReadFile(h.path(since))
 	if err != nil {
 		return nil, err

@@ -9,7 +9,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"slices"
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/host/pkg"
@@ -107,39 +106,4 @@ func (l List) Expect(tool pkg.Tool, old pkg.Package, successor string, paths []s
 		return set, err
 	}
 	return set, l.write(append(sets, set))
-}
-
-// A User is a package that was linked with a library which is now only a leftover.
-type User struct{ Name, Library, Successor string }
-
-// Users finds them among the packages. One that was installed later is none, since building it again would not help.
-func Users(tool pkg.Tool, sets []Set, packages []pkg.Package) (users []User, err error) {
-	unprovided, err := unprovidedLibraries(tool, sets)
-	for _, p := range packages {
-		for _, set := range sets {
-			for _, library := range unprovided[p.Name] {
-				if p.Time <= set.Time && slices.Contains(set.Provided, library) {
-					users = append(users, User{p.Name, library, set.Successor})
-				}
-			}
-		}
-	}
-	return users, err
-}
-
-// unprovidedLibraries returns the sonames that each package needs and none provides. It asks only if the sets have any.
-func unprovidedLibraries(tool pkg.Tool, sets []Set) (pkg.Lists, error) {
-	if !slices.ContainsFunc(sets, func(set Set) bool { return set.Provided != nil }) {
-		return nil, nil
-	}
-	provided, err := tool.LibrariesProvided()
-	if err != nil {
-		return nil, err
-	}
-	isProvided := provided.All()
-	needed, err := tool.LibrariesNeeded()
-	for name, libraries := range needed {
-		needed[name] = slices.DeleteFunc(libraries, func(library string) bool { return isProvided[library] })
-	}
-	return needed, err
 }

@@ -40,11 +40,11 @@ func (l List) Sweep(tool pkg.Tool, outdated []string) (remaining []Set, err erro
 type needs struct{ libraries, packages map[string]bool }
 
 func needsOf(tool pkg.Tool, sets []Set, outdated []string) (needs, error) {
-	unprovided, err := unprovidedLibraries(tool, sets)
+	libraries, err := tool.Libraries()
 	if err != nil {
 		return needs{}, err
 	}
-	n := needs{libraries: unprovided.All()}
+	n := needs{libraries: libraries.Unprovided.All()}
 	if slices.ContainsFunc(sets, func(set Set) bool { return set.Renamed }) {
 		dependencies, err := tool.Dependencies()
 		if err != nil {

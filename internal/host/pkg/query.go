@@ -130,6 +130,27 @@ func (t Tool) LibrariesNeeded(names ...string) (Lists, error) { return t.lists("
 // LibrariesProvided returns sonames for the named packages or for all.
 func (t Tool) LibrariesProvided(names ...string) (Lists, error) { return t.lists("%b", names...) }
 
+// Libraries are the sonames of all packages.
+type Libraries struct {
+	Provided Lists
+	// Unprovided has those that each package needs and none provides, such as the base system's.
+	Unprovided Lists
+}
+
+// Libraries asks for both.
+func (t Tool) Libraries() (Libraries, error) {
+	provided, err := t.LibrariesProvided()
+	if err != nil {
+		return Libraries{}, err
+	}
+	isProvided := provided.All()
+	needed, err := t.LibrariesNeeded()
+	for name, libraries := range needed {
+		needed[name] = slices.DeleteFunc(libraries, func(library string) bool { return isProvided[library] })
+	}
+	return Libraries{Provided: provided, Unprovided: needed}, err
+}
+
 // Options returns, for each package's name, whether each of its options is on.
 func (t Tool) Options() (map[string]map[string]bool, error) {
 	rows, err := t.query(everyPackage, []string{"%n", "%Ok", "%Ov"})

@@ -15,9 +15,9 @@ type Dependency struct {
 // ContentDepends are the variables that name what a package is made with, or needs.
 var ContentDepends = []string{"EXTRACT_DEPENDS", "PATCH_DEPENDS", "BUILD_DEPENDS", "LIB_DEPENDS", "RUN_DEPENDS"}
 
-// DependsQuestion expands to all that a port's build needs. The last variable has those of the subpackages too.
-const DependsQuestion = "${PKG_DEPENDS} ${FETCH_DEPENDS} ${EXTRACT_DEPENDS} ${PATCH_DEPENDS} " +
-	"${BUILD_DEPENDS} ${LIB_DEPENDS} ${RUN_DEPENDS} ${_UNIFIED_DEPENDS}"
+// DependsQuestion expands to all that a port's build needs, which TEST_DEPENDS is not.
+// The variables that end in _ALL have the needs of the subpackages too.
+const DependsQuestion = "${PKG FETCH EXTRACT PATCH BUILD LIB RUN:L:@.kind@${${.kind}_DEPENDS} ${${.kind}_DEPENDS_ALL}@}"
 
 // DependenciesIn reads words of the form pattern:origin@flavor~subpackage:target.
 func DependenciesIn(value, tree string) (dependencies []Dependency) {
