@@ -43,6 +43,8 @@ type Variable struct {
 	PortSteps []Line  `json:"port_steps,omitempty"`
 }
 
+func (v Variable) hasLines() bool { return len(v.Steps) > 0 || len(v.NotApplied) > 0 }
+
 // A Line is a statement that concerns a variable.
 type Line struct {
 	File string `json:"file"`
@@ -56,17 +58,18 @@ type Line struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// A Question is about the named variables or options in a directory, or without names all that the config touches there.
+// A Question asks where the settings of one directory come from.
 type Question struct {
 	Config      []translate.Node
 	Dir, Flavor string
-	Names       []string
-	Ports       portmake.Tree // The directory's own tree takes its place.
+	Names       []string      // Variables or options. None stands for all that the config touches in Dir.
+	Ports       portmake.Tree // If Dir is a port, its own tree is used in place of Ports.Dir.
 }
 
 // Explain has make answer a question.
 func Explain(q Question) (Report, error) {
-	if tree := ports.Around(q.Dir); isInWorkDir(q.Dir, tree) && ports.BuildsInIsolation(tree) {
+	tree := ports.Around(q.Dir)
+	if isInWorkDir(q.Dir, tree) && ports.BuildsInIsolation(tree) {
 		const reason = "this tree lets no make in a work directory read make.conf, so no setting applies in a port's build"
 		return Report{Directory: q.Dir, Variables: []Variable{}, Unreached: reason}, nil
 	}
@@ -74,29 +77,13 @@ func Explain(q Question) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	nodes, dir, names := q.Config, q.Dir, q.Names
-	r := runner{Question: q, bmake: bmake, system: bmake.UsableSystemFiles(dir)}
-	named := len(names) > 0
-	if !named {
-		if names, err = r.touchedNames(); err != nil {
-			return Report{}, err
-		}
-	}
-	t, err := r.trace(names)
+	r := runner{Question: q, bmake: bmake, system: bmake.UsableSystemFiles(q.Dir)}
+	variables, err := r.variables()
 	if err != nil {
 		return Report{}, err
 	}
-	report := Report{Directory: dir, Variables: []Variable{}}
-	for _, name := range names {
-		variable := *t.of(name)
-		if named {
-			variable.NotApplied = append(variable.NotApplied, t.skipped(nodes, name)...)
-		} else if len(variable.Steps)+len(variable.NotApplied) == 0 {
-			continue
-		}
-		report.Variables = append(report.Variables, variable)
-	}
-	if tree := ports.Around(dir); tree != "" && filepath.Dir(filepath.Dir(dir)) == tree {
+	report := Report{Directory: q.Dir, Variables: variables}
+	if isAtPortDepth(q.Dir, tree) {
 		if err := r.askPort(&report, tree); err != nil {
 			report.PortError = err.Error()
 		}
@@ -104,14 +91,57 @@ func Explain(q Question) (Report, error) {
 	return report, nil
 }
 
+// isAtPortDepth reports whether dir is tree/category/name.
+func isAtPortDepth(dir, tree string) bool {
+	return tree != "" && filepath.Dir(filepath.Dir(dir)) == tree
+}
+
+// workDir matches a path in a tree such as /www/firefox/work, or /devel/py-six/work-py311/six-1.16.
 var workDir = lazy.Regexp(`^/[^/]+/[^/]+/work(-[^/]+)?(/|$)`)
 
 func isInWorkDir(dir, tree string) bool { return workDir().MatchString(strings.TrimPrefix(dir, tree)) }
 
+// A runner runs the makes for one question.
 type runner struct {
 	Question
 	bmake  realmake.Make
 	system realmake.SystemFiles
+}
+
+// variables returns the history of the named variables, or else of those that the config touches.
+func (r runner) variables() ([]Variable, error) {
+	if len(r.Names) == 0 {
+		return r.touchedVariables()
+	}
+	t, err := r.trace(r.Names)
+	if err != nil {
+		return nil, err
+	}
+	var variables []Variable
+	for _, name := range r.Names {
+		variable := *t.variable(name)
+		variable.NotApplied = append(variable.NotApplied, t.skipped(r.Config, name)...)
+		variables = append(variables, variable)
+	}
+	return variables, nil
+}
+
+func (r runner) touchedVariables() ([]Variable, error) {
+	names, err := r.touchedNames()
+	if err != nil {
+		return nil, err
+	}
+	t, err := r.trace(names)
+	if err != nil {
+		return nil, err
+	}
+	variables := []Variable{}
+	for _, name := range names {
+		if variable := t.variable(name); variable.hasLines() {
+			variables = append(variables, *variable)
+		}
+	}
+	return variables, nil
 }
 
 // touchedNames has to ask make, since loops, included files and the knobs name variables too.

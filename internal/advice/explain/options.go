@@ -23,14 +23,15 @@ type Option struct {
 	Overrules *Line `json:"overrules,omitempty"`
 }
 
+// An optionFinder tells who decided each option of a port.
 type optionFinder struct {
 	runner
 	port       portmake.Port
-	log        []realmake.Assignment
-	configFile string
+	options    portmake.Options
+	log        []realmake.Assignment // Of the port's make.
+	configFile string                // What the log calls the translated config.
 
-	options portmake.Options
-	config  *trace
+	config *trace // Of the variables that list options, such as OPTIONS_SET.
 }
 
 // find returns the named options, or for nil the remarkable ones.
@@ -43,69 +44,92 @@ func (f optionFinder) find(named []string) ([]Option, error) {
 	for _, layer := range portmake.Layers(f.options.Name) {
 		variables = append(variables, layer.Variable)
 	}
-	if f.config, err = f.trace(variables); err != nil {
+	f.config, err = f.trace(variables)
+	if err != nil {
 		return nil, err
 	}
 	var found []Option
 	for _, name := range f.options.All {
-		o := Option{Name: name, On: f.options.IsOn(name), Default: defaults.IsOn(name), Cause: "port"}
-		for i, layer := range f.options.Listing(name) {
-			cause, line := f.whoListed(name, layer.Variable)
-			if layer.On == o.On && i == 0 {
-				o.Cause, o.Line = cause, line
-			} else if layer.On != o.On && o.Overrules == nil && cause != "dialog" {
-				o.Overrules = line
-			}
-		}
-		if o.Cause == "port" {
-			o.ImpliedBy = f.options.Implying(name)
-		}
-		// One line of ours may well make an exception to another.
-		if slices.Contains(named, name) || named == nil && (o.On != o.Default || o.Overrules != nil && o.Cause != "config") {
-			found = append(found, o)
+		option := f.explainOption(name, defaults)
+		if slices.Contains(named, name) || named == nil && option.isRemarkable() {
+			found = append(found, option)
 		}
 	}
 	return found, nil
 }
 
-// whoListed finds the last line that puts the option into the variable. Failing that, it came through another variable.
-func (f optionFinder) whoListed(option, variable string) (cause string, line *Line) {
-	names := func(text string) bool {
-		_, value, _ := strings.Cut(text, "=")
-		return slices.Contains(strings.Fields(maketext.WithLoopWords(value)), option)
-	}
-	assignments := assignmentsTo(variable, f.log)
-	a, found := lastOf(assignments, func(a realmake.Assignment) bool { return names(a.Text) })
-	switch {
-	case !found:
-		return "environment", nil
-	case a.File == f.configFile:
-		steps := slices.DeleteFunc(slices.Clone(f.config.of(variable).Steps), func(step Line) bool { return step.File == realmake.Conf() })
-		if step, found := lastOf(steps, func(step Line) bool { return names(step.Text) }); found {
-			return "config", &step
-		}
-		return "config", nil
-	case strings.HasPrefix(a.File, f.options.Dialog):
-		return "dialog", new(lineOf(a))
-	}
-	isIt := func(other realmake.Assignment) bool { return other == a }
-	if slices.ContainsFunc(portmake.Between(f.log, portmake.ConfigStart, portmake.ConfigEnd), isIt) {
-		return "config", new(lineOf(a)) // In a file that it includes.
-	} else if slices.ContainsFunc(portmake.Between(f.log, portmake.MakeConfEnd, ""), isIt) {
-		return "port", new(lineOf(a))
-	}
-	return "make.conf", new(lineOf(a))
+// isRemarkable reports whether an option is worth showing unasked.
+func (o Option) isRemarkable() bool {
+	// One line of the config may well make an exception to another.
+	defeatsAWish := o.Overrules != nil && o.Cause != "config"
+	return o.On != o.Default || defeatsAWish
 }
 
-// lastOf returns the last item that fits, or else the very last.
-func lastOf[T Line | realmake.Assignment](items []T, fits func(T) bool) (item T, found bool) {
-	for _, item := range slices.Backward(items) {
-		if fits(item) {
-			return item, true
+func (f optionFinder) explainOption(name string, defaults portmake.Options) Option {
+	option := Option{Name: name, On: f.options.IsOn(name), Default: defaults.IsOn(name), Cause: "port"}
+	for i, layer := range f.options.Listing(name) {
+		cause, line := f.whoListed(name, layer.Variable)
+		isStrongest := i == 0
+		agrees := layer.On == option.On
+		switch {
+		case agrees && isStrongest:
+			option.Cause = cause
+			option.Line = line
+		case !agrees && option.Overrules == nil && cause != "dialog":
+			option.Overrules = line
 		}
 	}
-	if len(items) == 0 {
-		return item, false
+	if option.Cause == "port" {
+		option.ImpliedBy = f.options.Implying(name)
 	}
-	return items[len(items)-1], true
+	return option
+}
+
+// whoListed finds the last line that puts the option into a variable such as OPTIONS_SET.
+// If no line names it, as with OPTIONS_SET+=${MINE}, the variable's last line gets the blame.
+func (f optionFinder) whoListed(option, variable string) (cause string, line *Line) {
+	assignments := assignmentsTo(variable, f.log)
+	if len(assignments) == 0 {
+		return "environment", nil
+	}
+	a := preferLast(assignments, func(a realmake.Assignment) bool { return listsOption(a.Text, option) })
+	switch {
+	case a.File == f.configFile:
+		return "config", f.configLine(option, variable)
+	case strings.HasPrefix(a.File, f.options.Dialog):
+		cause = "dialog"
+	case slices.Contains(portmake.Between(f.log, portmake.ConfigStart, portmake.ConfigEnd), a):
+		cause = "config" // In a file that it includes.
+	case slices.Contains(portmake.Between(f.log, portmake.MakeConfEnd, ""), a):
+		cause = "port"
+	default:
+		cause = "make.conf"
+	}
+	return cause, new(lineOf(a))
+}
+
+// configLine finds the line in the source, since make's log knows only the translation.
+func (f optionFinder) configLine(option, variable string) *Line {
+	steps := slices.Clone(f.config.variable(variable).Steps)
+	steps = slices.DeleteFunc(steps, func(step Line) bool { return step.File == realmake.Conf() })
+	if len(steps) == 0 {
+		return nil
+	}
+	return new(preferLast(steps, func(step Line) bool { return listsOption(step.Text, option) }))
+}
+
+// listsOption reports whether an assignment such as "OPTIONS_SET+= X11 DOCS" has the option in its value.
+func listsOption(assignment, option string) bool {
+	_, value, _ := strings.Cut(assignment, "=")
+	return slices.Contains(strings.Fields(maketext.WithLoopWords(value)), option)
+}
+
+// preferLast returns the last item that fits, or else the very last. There must be one.
+func preferLast[T Line | realmake.Assignment](items []T, fits func(T) bool) T {
+	for _, item := range slices.Backward(items) {
+		if fits(item) {
+			return item
+		}
+	}
+	return items[len(items)-1]
 }

@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,8 +15,9 @@ import (
 func (r runner) askPort(report *Report, tree string) error {
 	origin := strings.TrimPrefix(r.Dir, tree+"/")
 	if !ports.IsPort(tree, origin) {
-		return nil // It is no port.
-	} else if !ports.HasFramework(tree) && !ports.IsPkgsrc(tree) {
+		return nil
+	}
+	if !ports.HasFramework(tree) && !ports.IsPkgsrc(tree) {
 		return fmt.Errorf("%s has no framework", tree)
 	}
 	r.Ports.Dir = tree
@@ -32,23 +32,44 @@ func (r runner) askPort(report *Report, tree string) error {
 		return err
 	}
 	options := portmake.OptionsIn(log.Values)
-	var named []string
+	var namedOptions []string
 	if len(r.Names) > 0 {
-		report.Variables = slices.DeleteFunc(report.Variables, func(v Variable) bool {
-			isOption := slices.Contains(options.All, v.Name)
-			if isOption {
-				named = append(named, v.Name)
-			}
-			return isOption && !v.Defined && len(v.Steps)+len(v.NotApplied) == 0 && len(assignmentsTo(v.Name, log.Assignments)) == 0
-		})
+		report.Variables, namedOptions = splitOffOptions(report.Variables, options, log.Assignments)
 	}
 	if err := addPortValues(report.Variables, port, log.Assignments); err != nil {
 		return err
 	}
-	if report.AskedPort = true; len(options.All) > 0 && len(r.Names) == 0 || named != nil {
-		report.Options, err = optionFinder{runner: r, port: port, log: log.Assignments, configFile: asker.ConfigFile(), options: options}.find(named)
+	report.AskedPort = true
+	onlyVariablesNamed := len(r.Names) > 0 && namedOptions == nil
+	if len(options.All) == 0 || onlyVariablesNamed {
+		return nil
 	}
+	finder := optionFinder{
+		runner:     r,
+		port:       port,
+		options:    options,
+		log:        log.Assignments,
+		configFile: asker.ConfigFile(),
+	}
+	report.Options, err = finder.find(namedOptions)
 	return err
+}
+
+// splitOffOptions sorts the names that the user gave into variables and options.
+// A name such as DEBUG is both if the port has that option and some line sets that variable.
+func splitOffOptions(named []Variable, options portmake.Options, log []realmake.Assignment) ([]Variable, []string) {
+	variables := []Variable{}
+	var optionNames []string
+	for _, v := range named {
+		isOption := slices.Contains(options.All, v.Name)
+		if isOption {
+			optionNames = append(optionNames, v.Name)
+		}
+		if !isOption || v.Defined || v.hasLines() || len(assignmentsTo(v.Name, log)) > 0 {
+			variables = append(variables, v)
+		}
+	}
+	return variables, optionNames
 }
 
 // addPortValues asks for all variables in one make, since that can take a port seconds.
@@ -56,36 +77,55 @@ func addPortValues(variables []Variable, port portmake.Port, log []realmake.Assi
 	if len(variables) == 0 {
 		return nil
 	}
-	var expressions []string
+	var questions [][]string
 	for _, v := range variables {
-		name := maketext.Literal(v.Name)
-		expressions = append(expressions, "${"+name+":Ddefined}", "${"+name+"}", "${:U}")
-		// The framework has many lines that change nothing, so each value on the way is expanded too.
-		for _, a := range assignmentsTo(v.Name, log) {
-			expressions = append(expressions, "${:U}"+*cmp.Or(a.Value, new("(undefined)")))
-		}
+		questions = append(questions, portQuestions(v.Name, log))
 	}
-	values, err := port.Expand(expressions...)
+	answers, err := port.Expand(slices.Concat(questions...)...)
 	if err != nil {
 		return err
 	}
-	later := portmake.Between(log, portmake.MakeConfEnd, "")
 	for i := range variables {
-		v := &variables[i]
-		all, steps := assignmentsTo(v.Name, log), assignmentsTo(v.Name, later)
-		own := values[:3+len(all)]
-		if values = values[len(own):]; own[0] != "" {
-			v.PortValue = new(strings.TrimSpace(own[1]))
-		}
-		onTheWay := own[len(own)-len(steps)-1:]
-		for j, a := range steps {
-			changes := !slices.Equal(strings.Fields(onTheWay[j]), strings.Fields(onTheWay[j+1])) || len(all) == 1
-			if changes && v.DiffersInPort() {
-				v.addPortStep(lineOf(a))
-			}
-		}
+		count := len(questions[i])
+		variables[i].takePortAnswers(answers[:count], log)
+		answers = answers[count:]
 	}
 	return nil
+}
+
+// portQuestions returns expressions for whether a variable is defined, for its final value, and for its history:
+// an empty start, and then the value after each assignment.
+func portQuestions(name string, log []realmake.Assignment) []string {
+	literal := maketext.Literal(name)
+	questions := []string{"${" + literal + ":Ddefined}", "${" + literal + "}", "${:U}"}
+	for _, a := range assignmentsTo(name, log) {
+		value := "(undefined)"
+		if a.Value != nil {
+			value = *a.Value
+		}
+		questions = append(questions, "${:U}"+value)
+	}
+	return questions
+}
+
+// takePortAnswers sets PortValue and PortSteps from the answers to portQuestions.
+func (v *Variable) takePortAnswers(answers []string, log []realmake.Assignment) {
+	defined, final, history := answers[0], answers[1], answers[2:]
+	if defined != "" {
+		v.PortValue = new(strings.TrimSpace(final))
+	}
+	if !v.DiffersInPort() {
+		return
+	}
+	all := assignmentsTo(v.Name, log)
+	afterMakeConf := assignmentsTo(v.Name, portmake.Between(log, portmake.MakeConfEnd, ""))
+	history = history[len(all)-len(afterMakeConf):]
+	for i, a := range afterMakeConf {
+		// The framework has many lines that change nothing. A variable's only line counts even if it sets it empty.
+		if len(all) == 1 || !sameWords(history[i], history[i+1]) {
+			v.addPortStep(lineOf(a))
+		}
+	}
 }
 
 func assignmentsTo(name string, log []realmake.Assignment) []realmake.Assignment {
@@ -104,5 +144,10 @@ func (v *Variable) addPortStep(line Line) {
 
 // DiffersInPort reports whether a port that was asked ends up with other words than Value has.
 func (v Variable) DiffersInPort() bool {
-	return v.Defined != (v.PortValue != nil) || v.Defined && !slices.Equal(strings.Fields(v.Value), strings.Fields(*v.PortValue))
+	if v.PortValue == nil {
+		return v.Defined
+	}
+	return !v.Defined || !sameWords(v.Value, *v.PortValue)
 }
+
+func sameWords(a, b string) bool { return slices.Equal(strings.Fields(a), strings.Fields(b)) }
