@@ -9,10 +9,11 @@ import (
 	"buildflagsd/translate"
 )
 
-// maxAlternatives keeps a condition whose location would be unreadable.
+// maxAlternatives is where a location becomes unreadable. A condition that needs more stays an .if.
 const maxAlternatives = 64
 
 // locationFor returns the location that means the same as a condition or its negation, or nil.
+// For ${.CURDIR:M*/www/*} that is */www/*.
 func locationFor(condition string, negated bool) translate.Location {
 	parsed, err := maketext.ParseCondition(condition)
 	if err != nil {
@@ -28,21 +29,33 @@ func locationFor(condition string, negated bool) translate.Location {
 func excluding(location translate.Location, others []translate.Pattern) translate.Location {
 	var narrowed translate.Location
 	for _, alternative := range location {
-		needed := slices.DeleteFunc(slices.Clone(others), func(other translate.Pattern) bool {
-			return other.Negated && slices.ContainsFunc(alternative, func(p translate.Pattern) bool { return !p.Negated && areApart(p, other) })
-		})
-		narrowed = append(narrowed, slices.Concat(alternative, needed))
+		patterns := slices.Clone(alternative)
+		for _, other := range others {
+			if !isNeedlessExclusion(other, alternative) {
+				patterns = append(patterns, other)
+			}
+		}
+		narrowed = append(narrowed, patterns)
 	}
 	return narrowed
 }
 
-func areApart(p, q translate.Pattern) bool {
+// isNeedlessExclusion is true for !*/www/firefox beside */www/chromium, which rules that port out already.
+func isNeedlessExclusion(exclusion translate.Pattern, alternative []translate.Pattern) bool {
+	if !exclusion.Negated {
+		return false
+	}
+	return slices.ContainsFunc(alternative, func(p translate.Pattern) bool { return !p.Negated && areDisjoint(p, exclusion) })
+}
+
+func areDisjoint(p, q translate.Pattern) bool {
 	a, errA := maketext.ParseGlob(p.Text)
 	b, errB := maketext.ParseGlob(q.Text)
 	return errA == nil && errB == nil && !a.Overlaps(b)
 }
 
-func spell(location translate.Location) string {
+// formatLocation gives each alternative of a long location a line of its own.
+func formatLocation(location translate.Location) string {
 	if text := location.String(); len(text) < 72 {
 		return text
 	}
@@ -60,9 +73,14 @@ func readsBack(location translate.Location) bool {
 		return false
 	}
 	block, ok := nodes[0].(*translate.Block)
-	return ok && slices.EqualFunc(block.Branches[0].Location, location, func(a, b []translate.Pattern) bool {
-		return slices.EqualFunc(a, b, func(p, q translate.Pattern) bool { return p.String() == q.String() && p.Resolved(nil) == p.Text })
-	})
+	if !ok {
+		return false
+	}
+	samePattern := func(read, written translate.Pattern) bool {
+		return read.String() == written.String() && read.Resolved(nil) == read.Text
+	}
+	sameAlternative := func(read, written []translate.Pattern) bool { return slices.EqualFunc(read, written, samePattern) }
+	return slices.EqualFunc(block.Branches[0].Location, location, sameAlternative)
 }
 
 // convert returns nil if any part of c is about something else than the directory.
@@ -71,34 +89,48 @@ func convert(c maketext.Condition, negated bool) translate.Location {
 	case maketext.Not:
 		return convert(c.Operands[0], !negated)
 	case maketext.Or, maketext.And:
-		result := convert(c.Operands[0], negated)
-		for _, operand := range c.Operands[1:] {
-			next := convert(operand, negated)
-			switch {
-			case result == nil || next == nil || len(result)*len(next) > maxAlternatives:
-				return nil
-			case (c.Kind == maketext.Or) != negated:
-				result = append(result, next...)
-			default:
-				result = both(result, next)
-			}
-		}
-		return result
+		return convertOperands(c, negated)
 	case maketext.Call:
 		if c.Function == "empty" {
-			return filter("${"+c.Left+"}", !negated)
+			return convertFilters("${"+c.Left+"}", !negated)
 		}
 	case maketext.Value:
-		return filter(maketext.Unquote(c.Left), negated)
+		return convertFilters(maketext.Unquote(c.Left), negated)
 	case maketext.Compare:
-		if c.Operator == "==" || c.Operator == "!=" {
-			return comparison(maketext.Unquote(c.Left), maketext.Unquote(c.Right), negated != (c.Operator == "!="))
+		left, right := maketext.Unquote(c.Left), maketext.Unquote(c.Right)
+		switch c.Operator {
+		case "==":
+			return convertEquality(left, right, negated)
+		case "!=":
+			return convertEquality(left, right, !negated)
 		}
 	}
 	return nil
 }
 
-func both(a, b translate.Location) translate.Location {
+// convertOperands converts a chain of || or of &&.
+func convertOperands(c maketext.Condition, negated bool) translate.Location {
+	anySuffices := c.Kind == maketext.Or
+	if negated {
+		anySuffices = !anySuffices // !(a || b) is !a && !b.
+	}
+	result := convert(c.Operands[0], negated)
+	for _, operand := range c.Operands[1:] {
+		next := convert(operand, negated)
+		if result == nil || next == nil || len(result)*len(next) > maxAlternatives {
+			return nil
+		}
+		if anySuffices {
+			result = append(result, next...)
+		} else {
+			result = intersection(result, next)
+		}
+	}
+	return result
+}
+
+// intersection multiplies out: a | b and c give a & c | b & c.
+func intersection(a, b translate.Location) translate.Location {
 	var product translate.Location
 	for _, left := range a {
 		for _, right := range b {
@@ -114,14 +146,15 @@ var (
 	oneFilter         = lazy.Regexp(`:([MN])((?:\\.|\$\{[^{}]*\}|[^:\\])+)`)
 )
 
-func comparison(left, right string, negated bool) translate.Location {
+// convertEquality converts ${.CURDIR} == "/usr/src", ${PKGPATH} == "www/firefox" and ${.CURDIR:M*/www/*} == "".
+func convertEquality(left, right string, negated bool) translate.Location {
 	if !strings.Contains(left, "$") {
 		left, right = right, left
 	}
 	variable := directoryVariable().FindStringSubmatch(left)
 	switch {
 	case right == "":
-		return filter(left, !negated)
+		return convertFilters(left, !negated)
 	case variable == nil || !maketext.IsPlain(right):
 		return nil
 	case variable[1] == "PKGPATH":
@@ -130,8 +163,8 @@ func comparison(left, right string, negated bool) translate.Location {
 	return translate.Location{{{Text: right, Negated: negated}}}
 }
 
-// filter converts "this chain of :M and :N leaves something of .CURDIR".
-func filter(expression string, negated bool) translate.Location {
+// convertFilters converts the test that an expression such as ${.CURDIR:M*/www/*:N*/firefox} is not empty.
+func convertFilters(expression string, negated bool) translate.Location {
 	chain := filtered().FindStringSubmatch(expression)
 	if chain == nil {
 		return nil
@@ -139,8 +172,12 @@ func filter(expression string, negated bool) translate.Location {
 	var all []translate.Pattern
 	var either translate.Location
 	for _, modifier := range oneFilter().FindAllStringSubmatch(chain[1], -1) {
-		pattern := translate.Pattern{Text: modifier[2], Negated: (modifier[1] == "N") != negated}
-		all, either = append(all, pattern), append(either, []translate.Pattern{pattern})
+		pattern := translate.Pattern{Text: modifier[2], Negated: modifier[1] == "N"}
+		if negated {
+			pattern.Negated = !pattern.Negated
+		}
+		all = append(all, pattern)
+		either = append(either, []translate.Pattern{pattern})
 	}
 	if negated {
 		return either

@@ -36,10 +36,11 @@ func readDialogs(dir string) ([]*dialog, error) {
 	}
 	paths, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options")
 	var dialogs []*dialog
-	own, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options.local")
-	for _, path := range own {
-		dialogs = append(dialogs, &dialog{path: path})
-		dialogs[len(dialogs)-1].leaveOut("make config did not write it; keep it, or move its lines by hand")
+	handWritten, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options.local")
+	for _, path := range handWritten {
+		dl := &dialog{path: path}
+		dl.leaveOut("make config did not write it; keep it, or move its lines by hand")
+		dialogs = append(dialogs, dl)
 	}
 	for _, path := range paths {
 		file, err := source.Read(path)
@@ -55,45 +56,90 @@ func readDialogs(dir string) ([]*dialog, error) {
 }
 
 func parseDialog(file source.File) *dialog {
-	dl := &dialog{path: file.Path, name: filepath.Base(filepath.Dir(file.Path)), choices: map[string]bool{}}
-	dl.origin = ports.OriginOf(dl.name)
-	text, err := translate.Decode(file.Path, file.Data)
-	isUsual := err == nil && ports.OptionsOwner(dl.name+"_SET") != ""
-	for _, line := range makeconf.Lines(text) {
-		if line.Variable != "OPTIONS_FILE_SET" && line.Variable != "OPTIONS_FILE_UNSET" {
-			isUsual = isUsual && (line.Kind == makeconf.Comment || strings.HasPrefix(line.Variable, "_"))
-			continue
-		}
-		for option := range strings.FieldsSeq(line.Value) {
-			on, seen := dl.choices[option]
-			dl.choices[option] = line.Variable == "OPTIONS_FILE_SET" && (on || !seen)
-		}
-	}
+	name := filepath.Base(filepath.Dir(file.Path))
+	dl := &dialog{path: file.Path, name: name, origin: ports.OriginOf(name), choices: map[string]bool{}}
+	text, decodeErr := translate.Decode(file.Path, file.Data)
+	hasOtherLines := dl.readChoices(text)
 	dl.useAll()
-	flavor, ofFlavor := strings.CutSuffix(filepath.Base(file.Path), "-options")
-	if !maketext.IsPlain(dl.name + flavor + strings.Join(dl.needed, "")) {
+
+	flavor, isOfFlavor := strings.CutSuffix(filepath.Base(file.Path), "-options")
+	isNamedAfterPort := ports.OptionsOwner(name+"_SET") != ""
+	switch {
+	case !maketext.IsPlain(name + flavor + strings.Join(dl.needed, "")):
 		dl.leaveOut("it is not as make config writes it")
-	} else if !isUsual {
+	case decodeErr != nil || !isNamedAfterPort || hasOtherLines:
 		dl.lost = "its lines that make config does not write are left out"
 	}
-	if ofFlavor { // Until the port has been asked.
+	if isOfFlavor { // Until the port has been asked.
 		dl.condition = flavorCondition([]string{flavor}, "")
 	}
 	return dl
 }
 
+// readChoices takes the lines such as OPTIONS_FILE_SET+=X11, and reports whether some are not from make config.
+func (dl *dialog) readChoices(text string) (hasOtherLines bool) {
+	for _, line := range makeconf.Lines(text) {
+		switch {
+		case line.Variable == "OPTIONS_FILE_SET":
+			for option := range strings.FieldsSeq(line.Value) {
+				if _, isChosen := dl.choices[option]; !isChosen { // UNSET wins, in whatever order.
+					dl.choices[option] = true
+				}
+			}
+		case line.Variable == "OPTIONS_FILE_UNSET":
+			for option := range strings.FieldsSeq(line.Value) {
+				dl.choices[option] = false
+			}
+		case line.Kind == makeconf.Comment || strings.HasPrefix(line.Variable, "_"):
+			// Make config also writes _OPTIONS_READ and _FILE_COMPLETE_OPTIONS_LIST.
+		default:
+			hasOtherLines = true
+		}
+	}
+	return hasOtherLines
+}
+
 func (dl *dialog) useAll() { dl.needed = slices.Sorted(maps.Keys(dl.choices)) }
 
 func (dl *dialog) leaveOut(why string) {
-	dl.lost, dl.choices, dl.needed = "all of it is left out: "+why, nil, nil
+	dl.lost = "all of it is left out: " + why
+	dl.choices = nil
+	dl.needed = nil
+}
+
+func (dl *dialog) isLeftOut() bool { return dl.choices == nil }
+
+// dropUnknownOptions forgets the choices for options that are not among the port's.
+func (dl *dialog) dropUnknownOptions(known []string) {
+	var gone []string
+	for _, option := range slices.Sorted(maps.Keys(dl.choices)) {
+		if !slices.Contains(known, option) {
+			gone = append(gone, option)
+			delete(dl.choices, option)
+		}
+	}
+	if len(gone) == 0 {
+		return
+	}
+	if dl.lost != "" {
+		dl.lost += "; "
+	}
+	dl.lost += "the port no longer has " + strings.Join(gone, ", ")
 }
 
 // listing returns those of the options that are on, or off.
 func (dl *dialog) listing(options []string, on bool) string {
-	return strings.Join(slices.DeleteFunc(slices.Clone(options), func(option string) bool { return dl.choices[option] != on }), " ")
+	var listed []string
+	for _, option := range options {
+		if dl.choices[option] == on {
+			listed = append(listed, option)
+		}
+	}
+	return strings.Join(listed, " ")
 }
 
-// flavorCondition names the default flavor, for which a plain build has no FLAVOR yet when the config is read.
+// flavorCondition returns a test such as ${FLAVOR:Uqt5} == "gtk". It names the default flavor,
+// since a plain build has no FLAVOR yet when the config is read.
 func flavorCondition(flavors []string, defaultFlavor string) string {
 	var tests []string
 	for _, flavor := range flavors {
@@ -108,16 +154,22 @@ func dialogsText(dir string, dialogs []*dialog) []byte {
 		if dl.lost != "" {
 			text = fmt.Appendf(text, "# %q: %s\n", strings.TrimPrefix(dl.path, dir+"/"), dl.lost)
 		}
-		var lines string
-		for _, list := range []string{"SET", "UNSET"} {
-			if options := dl.listing(dl.needed, list == "SET"); options != "" {
-				lines += fmt.Sprintf("%s_%s+=\t%s\n", dl.name, list, options)
-			}
-		}
-		if lines != "" && dl.condition != "" {
-			lines = ".if " + dl.condition + "\n" + lines + ".endif\n"
-		}
-		text = append(text, lines...)
+		text = append(text, dl.configLines()...)
 	}
 	return text
+}
+
+// configLines returns the lines that take the dialog's place, such as "www_firefox_SET+= ALSA".
+func (dl *dialog) configLines() string {
+	var lines string
+	if on := dl.listing(dl.needed, true); on != "" {
+		lines += dl.name + "_SET+=\t" + on + "\n"
+	}
+	if off := dl.listing(dl.needed, false); off != "" {
+		lines += dl.name + "_UNSET+=\t" + off + "\n"
+	}
+	if lines == "" || dl.condition == "" {
+		return lines
+	}
+	return ".if " + dl.condition + "\n" + lines + ".endif\n"
 }

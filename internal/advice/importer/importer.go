@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 
-	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/translate"
 )
@@ -22,7 +21,8 @@ type writer struct {
 
 func (w *writer) line(text string) {
 	if text != "" {
-		w.text.WriteString(strings.Repeat("\t", w.depth) + strings.ReplaceAll(text, "\n", "\n"+strings.Repeat("\t", w.depth+1)))
+		indent := strings.Repeat("\t", w.depth)
+		w.text.WriteString(indent + strings.ReplaceAll(text, "\n", "\n\t"+indent))
 	}
 	w.text.WriteByte('\n')
 }
@@ -71,57 +71,4 @@ func faultIn(text string) *translate.Error {
 		return list[0]
 	}
 	return nil
-}
-
-var (
-	braceHider = strings.NewReplacer("$$", "$$", `\\`, `\\`, `\{`, `\{`, `\}`, `\}`, "{", "$(:U{)", "}", "$(:U})")
-	// A backslash before a quote stays, and protects it.
-	quoteHider = strings.NewReplacer(`\\`, `\\`, `\"`, `\"`, `"`, `${:U"}`, "\u00a0", "${:U\u00a0}")
-)
-
-// assignment returns the plainest statement that our parser reads as this
-// assignment, or "" if there is none. The value is make text.
-func assignment(name, operator, value string) string {
-	if operator == "=" && value == "yes" && readsAs(name, name, operator, value) {
-		return name
-	}
-	if !readsAs(name+" =", name, "=", "") && !maketext.HasExpression(name) && !strings.HasPrefix(name, ".") {
-		name = maketext.Apply(name, "") // Such as JOBS.www/a, which we would take for a location.
-	}
-	head := name + operator
-	if strings.HasSuffix(name, "+") {
-		head = name + " " + operator
-	}
-	if value == "" && readsAs(head, name, operator, value) {
-		return head
-	}
-	// Each spelling expands to the same text. An empty expression in front
-	// keeps a leading quote from ending the value at its mate.
-	noBraces := outsideExpressions(value, braceHider)
-	for _, spelling := range []string{value, "${:U}" + value, noBraces, "${:U}" + noBraces, outsideExpressions(noBraces, quoteHider) + "${:U}"} {
-		if text := head + "\t" + spelling; readsAs(text, name, operator, spelling) {
-			return text
-		}
-	}
-	return ""
-}
-
-func readsAs(text, name, operator, value string) bool {
-	nodes, err := translate.Parse("", text+"\n")
-	if err != nil || len(nodes) != 1 {
-		return false
-	}
-	a, ok := nodes[0].(*translate.Assign)
-	return ok && a.Name == name && a.Operator == operator && a.Value == maketext.Unfold(value)
-}
-
-func outsideExpressions(text string, replacer *strings.Replacer) string {
-	var b strings.Builder
-	for _, piece := range maketext.Split(text) {
-		if !piece.Expression {
-			piece.Text = replacer.Replace(piece.Text)
-		}
-		b.WriteString(piece.Text)
-	}
-	return b.String()
 }

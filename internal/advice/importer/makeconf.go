@@ -21,13 +21,15 @@ func FromMake(name, src string) ([]byte, error) {
 	}
 	lines := makeconf.Lines(text)
 	ours := makeconf.Spare(lines, func(line makeconf.Line) bool { return line.Kind == makeconf.Loader })
-	return Convert(name, src, slices.DeleteFunc(lines, func(line makeconf.Line) bool { return makeconf.Contains(ours, line) || makeconf.IsMark(line.Raw) }))
+	isOurs := func(line makeconf.Line) bool { return makeconf.Contains(ours, line) || makeconf.IsMark(line.Raw) }
+	return Convert(name, src, slices.DeleteFunc(lines, isOurs))
 }
 
 // Imported returns the lines of a make.conf that FromMake carries over, and that would thus count twice.
 func Imported(src string) []makeconf.Line {
 	text, _ := translate.Decode("", src)
-	return makeconf.Spare(makeconf.Lines(text), func(line makeconf.Line) bool { return line.Kind == makeconf.Directive || CanMove(line) })
+	isImported := func(line makeconf.Line) bool { return line.Kind == makeconf.Directive || CanMove(line) }
+	return makeconf.Spare(makeconf.Lines(text), isImported)
 }
 
 // CanMove reports whether a line is a setting that buildflags.conf can hold.
@@ -51,7 +53,7 @@ func Convert(name, src string, lines []makeconf.Line) ([]byte, error) {
 type makeConverter struct {
 	writer
 	open           []construct
-	movesDirectory bool // Then a later condition may hold that did not before.
+	movesDirectory bool // Some line assigns .CURDIR, so a test of it can come out otherwise the second time.
 }
 
 func (c *makeConverter) convert(line makeconf.Line) {
@@ -76,6 +78,7 @@ func (c *makeConverter) convert(line makeconf.Line) {
 	}
 }
 
+// settingText returns an assignment as buildflags.conf writes it, or "" if it cannot.
 func settingText(line makeconf.Line) string {
 	name, operator := line.Variable, line.Operator
 	if strings.HasPrefix(operator, ":sh") {
@@ -97,8 +100,10 @@ func (c *makeConverter) anchored(code string) string {
 	if parts == nil || err != nil {
 		return code
 	}
-	if _, err := os.Stat(filepath.Join(dir, parts[3])); err != nil && parts[2] == "" {
+	directive, parseDir, path := parts[1], parts[2], parts[3]
+	_, err = os.Stat(filepath.Join(dir, path))
+	if err != nil && parseDir == "" {
 		return code // Make looks for it in its own directory too.
 	}
-	return parts[1] + `"` + maketext.Literal(dir) + "/" + parts[3] + `"`
+	return directive + `"` + maketext.Literal(dir) + "/" + path + `"`
 }

@@ -48,6 +48,7 @@ func FromPortconf(name, src, tree string) ([]byte, error) {
 	return w.result()
 }
 
+// portconfBlock converts a line such as "www/firefox mail/*: WITH_DEBUG | CFLAGS=-O1". If it cannot, it writes nothing.
 func (w *writer) portconfBlock(line string) bool {
 	parts := portconfLine().FindStringSubmatch(line)
 	if parts == nil {
@@ -56,11 +57,13 @@ func (w *writer) portconfBlock(line string) bool {
 	var patterns, statements []string
 	for glob := range strings.FieldsSeq(parts[1]) {
 		// A glob matches the end of the directory, from any character on.
-		patterns = append(patterns, "*"+strings.TrimLeft(patternEscaper.Replace(globRespeller.Replace(glob)), "*"))
+		pattern := patternEscaper.Replace(globRespeller.Replace(glob))
+		patterns = append(patterns, "*"+strings.TrimLeft(pattern, "*"))
 	}
 	location := strings.Join(patterns, " | ")
 	for item := range strings.SplitSeq(parts[2], "|") {
-		if item = strings.TrimSpace(item); item == "" {
+		item = strings.TrimSpace(item)
+		if item == "" {
 			continue
 		}
 		statement := portconfStatement(item)
@@ -97,13 +100,19 @@ var portconfSample = lazy.Regexp(`^[^\s.=$:][^=$:]*:\s*!?[A-Z_][\w.]*\s*($|[|]|[
 // LooksLikePortconf tells a ports.conf by its name, or by having no other lines than portconf's. With some, it may be one.
 func LooksLikePortconf(name, src string) (is, may bool) {
 	text, _ := translate.Decode(name, src)
-	all := true
+	hasOtherLines := false
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" && line[0] != '#' {
-			globs, _, _ := strings.Cut(line, ":")
-			fits := portconfSample().MatchString(line) && strings.ContainsAny(globs, "/*")
-			may, all = may || fits, all && (fits || portconfSample().MatchString(line))
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
+			continue
+		}
+		globs, _, _ := strings.Cut(line, ":")
+		if !portconfSample().MatchString(line) {
+			hasOtherLines = true
+		} else if strings.ContainsAny(globs, "/*") { // Without these, it could as well be a rule of make.
+			may = true
 		}
 	}
-	return strings.HasSuffix("/"+name, "/ports.conf") || may && all, may
+	hasTheName := strings.HasSuffix("/"+name, "/ports.conf")
+	return hasTheName || may && !hasOtherLines, may
 }

@@ -26,12 +26,11 @@ func Repeats(lines []makeconf.Line, config []translate.Node) []Repeat {
 		if !CanMove(line) {
 			continue
 		}
-		text, _ := Convert("", "", makeconf.Select(lines, func(other makeconf.Line) bool { return other.Number == line.Number }))
-		nodes, _ := translate.Parse("", string(text))
-		for _, own := range assignsIn(nodes) {
+		for _, own := range assignsIn(asConfig(line, lines)) {
 			for _, a := range known[own.statement] {
 				exact := a.conditions == own.conditions
-				if exact || a.Operator == "+=" && (a.conditions == "" || own.conditions == "") {
+				oneAlwaysApplies := a.conditions == "" || own.conditions == ""
+				if exact || a.Operator == "+=" && oneAlwaysApplies {
 					repeats = append(repeats, Repeat{Line: line, Assign: a.Assign, Exact: exact})
 				}
 			}
@@ -40,6 +39,15 @@ func Repeats(lines []makeconf.Line, config []translate.Node) []Repeat {
 	return repeats
 }
 
+// asConfig imports one of the lines, with the conditions around it.
+func asConfig(line makeconf.Line, lines []makeconf.Line) []translate.Node {
+	withConditions := makeconf.Select(lines, func(other makeconf.Line) bool { return other.Number == line.Number })
+	text, _ := Convert("", "", withConditions)
+	nodes, _ := translate.Parse("", string(text))
+	return nodes
+}
+
+// A placedAssign is an assignment and the conditions around it, each as text that can be compared.
 type placedAssign struct {
 	*translate.Assign
 	statement, conditions string
@@ -57,7 +65,8 @@ func assignsIn(nodes []translate.Node) []placedAssign {
 				upTo[branch] = chain
 			}
 		case *translate.Assign:
-			a := placedAssign{Assign: node, statement: node.Name + node.Operator + strings.Join(strings.Fields(node.Value), " ")}
+			value := strings.Join(strings.Fields(node.Value), " ")
+			a := placedAssign{Assign: node, statement: node.Name + node.Operator + value}
 			for _, branch := range within {
 				a.conditions += upTo[branch]
 			}
