@@ -8,9 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/advice/importer"
 	"buildflagsd/internal/base/interrupt"
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/realmake"
@@ -40,10 +38,15 @@ func (p *planner) prove(adoption setup.Adoption) (changed map[string]string, dir
 	if err := errors.Join(beforeErr, afterErr); err != nil {
 		return nil, 0, err
 	}
+	return p.compare(before, after)
+}
+
+// compare has make read both sides in each sample directory, and counts the readings that it could compare.
+func (p *planner) compare(before, after side) (changed map[string]string, directories int, err error) {
 	changed = map[string]string{}
 	var unreadable error
-	for _, dir := range p.witnesses(after.nodes) {
-		for _, preamble := range p.circumstances(dir) {
+	for _, dir := range p.sampleDirectories(after.nodes) {
+		for _, preamble := range p.preambles(dir) {
 			was, err := before.values(preamble)
 			if err != nil {
 				unreadable = err // Then no build there can depend on it.
@@ -53,8 +56,8 @@ func (p *planner) prove(adoption setup.Adoption) (changed map[string]string, dir
 			if err != nil {
 				return nil, 0, err
 			}
-			for _, name := range slices.AppendSeq(slices.Collect(maps.Keys(was)), maps.Keys(now)) {
-				if was[name] != now[name] && changed[name] == "" {
+			for _, name := range differingNames(was, now) {
+				if changed[name] == "" {
 					changed[name] = dir
 				}
 			}
@@ -67,25 +70,60 @@ func (p *planner) prove(adoption setup.Adoption) (changed map[string]string, dir
 	return changed, directories, nil
 }
 
+// differingNames returns the variables that have another value, or are defined on one side only.
+func differingNames(was, now map[string]string) []string {
+	var names []string
+	for name, old := range was {
+		if value, isDefined := now[name]; !isDefined || value != old {
+			names = append(names, name)
+		}
+	}
+	for name := range now {
+		if _, wasDefined := was[name]; !wasDefined {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// side writes into dir a copy of make.conf as the adoption would leave it.
 func (p *planner) side(dir string, adoption setup.Adoption) (side, error) {
-	own, system := source.Take(p.UserSource).Files, source.Take(p.Source).Files
-	if len(system) == 0 || system[0].Path != p.Source {
+	nodes, parseErr := p.configAfter(adoption)
+	bmake, findErr := realmake.Find()
+	loaderPath := dir + "/buildflags.mk"
+	script := realmake.Script{
+		Config:   realmake.Text(nodes, translate.ResolveIn("/")),
+		Loader:   p.Loader,
+		MakeConf: dir + "/make.conf",
+	}
+	err := errors.Join(
+		parseErr,
+		findErr,
+		os.Mkdir(dir, 0o700),
+		os.WriteFile(loaderPath, p.Loader, 0o600),
+		os.WriteFile(script.MakeConf, []byte(p.makeConfAfter(adoption, loaderPath)), 0o600))
+	return side{bmake: bmake, script: script, nodes: nodes}, err
+}
+
+// configAfter parses the user's file, and the source with the adopted lines.
+func (p *planner) configAfter(adoption setup.Adoption) ([]translate.Node, error) {
+	user := source.Take(p.UserSource).Files
+	system := source.Take(p.Source).Files
+	if len(system) == 0 || system[0].Path != p.Source { // The adoption would create it.
 		system = slices.Insert(system, 0, source.File{Path: p.Source})
 	}
 	system[0].Data = adoption.Around(system[0].Data)
-	nodes, parseErr := source.ParseValid(append(own, system...))
-	bmake, findErr := realmake.Find()
-
-	// The copy must find the files that stand beside the original.
-	home := filepath.Dir(p.MakeConf)
-	conf := makeconf.Anchored(source.File{Path: p.MakeConf, Data: setup.Including(adoption.CommentedOut(p.conf), dir+"/buildflags.mk")})
-	conf = ".MAKEFLAGS: -I " + maketext.Apply(home, ":Q") + "\n" + conf
-	script := realmake.Script{Config: realmake.Text(nodes, translate.ResolveIn("/")), Loader: p.Loader, MakeConf: dir + "/make.conf"}
-	return side{bmake: bmake, script: script, nodes: nodes}, errors.Join(parseErr, findErr, os.Mkdir(dir, 0o700),
-		os.WriteFile(dir+"/buildflags.mk", p.Loader, 0o600), os.WriteFile(script.MakeConf, []byte(conf), 0o600))
+	return source.ParseValid(append(user, system...))
 }
 
-// values returns every defined variable, expanded and with its white space folded, behind an "=".
+// makeConfAfter returns the text for a copy of make.conf, which still finds the files that stand beside the original.
+func (p *planner) makeConfAfter(adoption setup.Adoption, loaderPath string) string {
+	edited := setup.Including(adoption.CommentedOut(p.conf), loaderPath)
+	searchBesideOriginal := ".MAKEFLAGS: -I " + maketext.Apply(filepath.Dir(p.MakeConf), ":Q") + "\n"
+	return searchBesideOriginal + makeconf.Anchored(source.File{Path: p.MakeConf, Data: edited})
+}
+
+// values returns every defined variable, expanded and with its white space folded.
 func (s side) values(preamble string) (map[string]string, error) {
 	s.script.Before = []byte(preamble)
 	r, err := s.bmake.Rehearse(s.script)
@@ -100,10 +138,22 @@ func (s side) values(preamble string) (map[string]string, error) {
 	}
 	values := reading.Variables
 	maps.DeleteFunc(values, func(name, _ string) bool { return name[0] == '.' || strings.HasPrefix(name, "BUILDFLAGS") })
+	expandValues(call, values)
+	rehearsalDir := filepath.Dir(r.EmptyDir()) // Each run has another.
+	for name, value := range values {
+		value = strings.ReplaceAll(value, rehearsalDir, "")
+		values[name] = strings.Join(strings.Fields(value), " ")
+	}
+	return values, nil
+}
+
+// expandValues has make expand the values in place.
+func expandValues(call realmake.Call, values map[string]string) {
 	var names, expressions []string
 	for name, value := range values {
 		if strings.Contains(value, "$") {
-			names, expressions = append(names, name), append(expressions, "${"+maketext.Literal(name)+":ts }")
+			names = append(names, name)
+			expressions = append(expressions, "${"+maketext.Literal(name)+":ts }")
 		}
 	}
 	// Some of sys.mk's values expand only in a rule; then the text has to do.
@@ -111,58 +161,4 @@ func (s side) values(preamble string) (map[string]string, error) {
 	for i, value := range expanded {
 		values[names[i]] = value
 	}
-	for name, value := range values {
-		values[name] = "=" + strings.Join(strings.Fields(strings.ReplaceAll(value, filepath.Dir(r.EmptyDir()), "")), " ")
-	}
-	return values, nil
-}
-
-// witnesses returns a directory for each pattern that has a say in a variable of make.conf. They need not exist.
-func (p *planner) witnesses(config []translate.Node) []string {
-	text, _ := importer.Convert(p.MakeConf, p.conf, p.lines) // What it refuses is no location.
-	original, _ := translate.Parse("", string(text))
-	dirs := map[string]bool{"/nowhere": true, "/usr/src": true, p.Tree + "/category/port": true}
-	for node, within := range translate.Walk(append(original, config...)) {
-		a, ok := node.(*translate.Assign)
-		if !ok || !slices.ContainsFunc(p.lines, func(line makeconf.Line) bool { return line.Variable == a.Name }) {
-			continue
-		}
-		for _, branch := range within {
-			for _, pattern := range patternsOf(branch) {
-				if glob, err := maketext.ParseGlob(pattern); err == nil {
-					dirs[glob.Example(p.Tree)], dirs[glob.Example("/elsewhere")] = true, true
-				}
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(dirs))
-}
-
-var (
-	directoryFilter = lazy.Regexp(`\.CURDIR:[MN]([^:})]+)`)
-	testedName      = lazy.Regexp(`(?:defined\(|\.\s*(?:el)?ifn?def\s+)(\w+)`)
-)
-
-func patternsOf(branch *translate.Branch) []string {
-	var patterns []string
-	for _, pattern := range slices.Concat(branch.Location...) {
-		patterns = append(patterns, pattern.Text)
-	}
-	for _, match := range directoryFilter().FindAllStringSubmatch(branch.String(), -1) {
-		patterns = append(patterns, match[1])
-	}
-	return patterns
-}
-
-// circumstances returns make text that puts make into dir: as it is, and with all that make.conf asks for defined.
-func (p *planner) circumstances(dir string) []string {
-	plain := ".CURDIR:=" + maketext.Literal(dir) + "\n"
-	if strings.Contains(p.conf, "PKGPATH") {
-		plain += "PKGPATH=${.CURDIR:H:T}/${.CURDIR:T}\n"
-	}
-	defining := plain
-	for _, match := range testedName().FindAllStringSubmatch(p.conf, -1) {
-		defining += match[1] + "?=yes\n"
-	}
-	return slices.Compact([]string{plain, defining})
 }
