@@ -29,7 +29,7 @@ const (
 	stateSuffix  = ".state"
 	leaseSuffix  = ".lease"
 	lockSuffix   = ".lock"
-	daemonSuffix = ".daemon"
+	daemonSuffix = filelock.DaemonSuffix
 )
 
 // lockPatience keeps a stuck writer from stalling every make for good.

@@ -58,7 +58,7 @@ func Withdraw(cachePath string) {
 // Lend has a make that reads another cache take this one's presets, after the usual tests.
 func Lend(cachePath, otherCache string) error {
 	text := `.sinclude "` + maketext.IncludePath(cachePath+Suffix) + "\"\n"
-	if _, running := filelock.Holder(cachePath + ".daemon"); running {
+	if _, running := filelock.Holder(cachePath + filelock.DaemonSuffix); running {
 		text = ".BFD.now=0\n" + text // As the daemon's lease would, which that make does not read.
 	}
 	return os.WriteFile(otherCache+Suffix, []byte(text), 0o600)

@@ -19,7 +19,7 @@ const (
 
 // MakePresets has presets made, by the cache's daemon if there is one, and returns what a port then takes.
 func MakePresets(config presets.Config) (Presets, error) {
-	pid, daemonRuns := filelock.Holder(config.Cache + ".daemon")
+	pid, daemonRuns := filelock.Holder(config.Cache + filelock.DaemonSuffix)
 	if !daemonRuns || pid <= 0 {
 		_, err := presets.Once(context.Background(), config)
 		return AskPresets(config.Cache, config.Tree, false), err
