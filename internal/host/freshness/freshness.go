@@ -16,7 +16,8 @@ const ClockTick = 15 * time.Millisecond
 // Never is a condition that no make finds true.
 const Never = "0"
 
-// Terms gathers what must all hold.
+// Terms gathers the tests that must all hold. A newer make compares mtimes itself, by :mtime;
+// an older one has test(1) compare each file with a stamp.
 type Terms struct {
 	Beside string // The file that the stamps are named after.
 	Young  bool   // Some file's time cannot be trusted yet.
@@ -65,7 +66,10 @@ func (f *Terms) RequireSame(stat source.Stat) {
 	// rename it away between two looks. One absence cannot cover both
 	// comparisons and miss the look between them.
 	const equal = `test ! "$$f" -nt "$$s" && test ! "$$f" -ot "$$s"`
-	f.shell = append(f.shell, fmt.Sprintf(`f=%s s=%s && %s && test -e "$$f" && %[3]s && test -e "$$s"`, maketext.CommandWord(stat.Path), f.stamp(stat.Modified), equal))
+	const compareTwice = equal + ` && test -e "$$f" && ` + equal + ` && test -e "$$s"`
+	file := maketext.CommandWord(stat.Path)
+	stamp := f.stamp(stat.Modified)
+	f.shell = append(f.shell, fmt.Sprintf("f=%s s=%s && %s", file, stamp, compareTwice))
 }
 
 // DistrustIfYoung fails each test that could not see another edit, because
@@ -75,18 +79,22 @@ func (f *Terms) DistrustIfYoung(stat source.Stat, read time.Time) {
 	modified := stat.Modified
 	switch {
 	case !stat.Exists() || modified.Unix() < read.Unix():
+		// Any further edit will show.
 	case modified.Unix() > read.Unix()+1:
 		// A time in the future is safe until the clock reaches it.
 		f.always = append(f.always, fmt.Sprintf("${%%s:L:localtime} < %d", modified.Unix()-1))
 	case modified.Before(read) && modified.Nanosecond() >= int(time.Microsecond):
 		// Fractions of a second settle it, if this test(1) can see them.
-		f.Young, f.mtime = true, append(f.mtime, Never)
+		f.Young = true
+		f.mtime = append(f.mtime, Never)
 		f.shell = append(f.shell, fmt.Sprintf("[ %s -nt %s ]", f.stamp(modified), f.stamp(modified.Add(-time.Microsecond))))
 	default:
-		f.Young, f.always = true, append(f.always, Never)
+		f.Young = true
+		f.always = append(f.always, Never)
 	}
 }
 
+// stamp returns the shell's word for a file with that mtime, which WriteStamps will make.
 func (f *Terms) stamp(at time.Time) string {
 	f.stamps = append(f.stamps, at)
 	return maketext.CommandWord(stampPath(f.Beside, at))

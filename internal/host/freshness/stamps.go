@@ -3,7 +3,6 @@ package freshness
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,10 +40,12 @@ func (f *Terms) WriteStamps() error {
 	return nil
 }
 
-// RemoveOtherStamps tidies up after it has been.
+// RemoveOtherStamps removes the stamps of earlier tests. It must come after the shell's test is published.
 func (f *Terms) RemoveOtherStamps() {
-	atomicfile.RemoveBeside(f.Beside, func(name string) bool {
-		return strings.HasPrefix(name, filepath.Base(f.Beside)+stampSuffix) &&
-			!slices.ContainsFunc(f.stamps, func(at time.Time) bool { return filepath.Base(stampPath(f.Beside, at)) == name })
-	})
+	inUse := map[string]bool{}
+	for _, at := range f.stamps {
+		inUse[filepath.Base(stampPath(f.Beside, at))] = true
+	}
+	prefix := filepath.Base(f.Beside) + stampSuffix
+	atomicfile.RemoveBeside(f.Beside, func(name string) bool { return strings.HasPrefix(name, prefix) && !inUse[name] })
 }

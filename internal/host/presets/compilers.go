@@ -33,7 +33,8 @@ var compilerSetting = lazy.Regexp(`(?m)^\s*(CC|CXX)\s*[?:]?=[ \t]*([\w/.+-]+)[ \
 func NamedIn(text string) []Compiler {
 	var compilers []Compiler
 	for _, match := range compilerSetting().FindAllStringSubmatch(text, -1) {
-		if c := (Compiler{match[1], match[2]}); !slices.Contains(compilers, c) && len(compilers) < maxCompilers {
+		c := Compiler{Variable: match[1], Word: match[2]}
+		if !slices.Contains(compilers, c) && len(compilers) < maxCompilers {
 			compilers = append(compilers, c)
 		}
 	}
@@ -56,29 +57,41 @@ var wrappers = []string{"ccache", "distcc", "icecc", "sccache"}
 
 // findCompiler looks as the shell would, and adds its files to inputs.
 func findCompiler(c Compiler, searchPath string, inputs map[string]bool) (*installedCompiler, error) {
-	candidates := []string{c.Word}
-	switch {
-	case c.Word == "" || !maketext.IsPlain(c.Word) || strings.Contains(c.Word, "/") && !filepath.IsAbs(c.Word):
+	isRelativePath := strings.Contains(c.Word, "/") && !filepath.IsAbs(c.Word)
+	if c.Word == "" || !maketext.IsPlain(c.Word) || isRelativePath {
 		return nil, errors.New("it is neither a plain name nor a full path")
-	case !filepath.IsAbs(c.Word):
-		candidates = nil
-		for _, dir := range filepath.SplitList(searchPath) {
-			candidates = append(candidates, filepath.Join(dir, c.Word))
-		}
 	}
-	i := slices.IndexFunc(candidates, func(path string) bool { _, err := exec.LookPath(path); return err == nil })
+	candidates := candidatePaths(c.Word, searchPath)
+	i := slices.IndexFunc(candidates, isExecutable)
 	if i < 0 {
 		inputs[candidates[len(candidates)-1]] = true // Where a package would put it.
 		return nil, errors.New("it is not installed")
 	}
 	path := candidates[i]
-	if inputs[path] = true; runtime.GOOS == "dragonfly" {
+	inputs[path] = true
+	if runtime.GOOS == "dragonfly" {
 		inputs["/etc/compilers.conf"] = true // Its cc picks a compiler by that file and by CCVER.
 	}
 	if isScript(path) || slices.Contains(wrappers, filepath.Base(source.Physical(path))) {
 		return nil, fmt.Errorf("%s is a wrapper, and what it runs could change unseen", path)
 	}
-	return &installedCompiler{c, path}, nil
+	return &installedCompiler{Compiler: c, path: path}, nil
+}
+
+func candidatePaths(word, searchPath string) []string {
+	if filepath.IsAbs(word) {
+		return []string{word}
+	}
+	var paths []string
+	for _, dir := range filepath.SplitList(searchPath) {
+		paths = append(paths, filepath.Join(dir, word))
+	}
+	return paths
+}
+
+func isExecutable(path string) bool {
+	_, err := exec.LookPath(path)
+	return err == nil
 }
 
 func isScript(path string) bool {

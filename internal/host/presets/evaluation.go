@@ -30,7 +30,8 @@ func newEvaluation(log []realmake.Assignment) evaluation {
 }
 
 func (e evaluation) apply(a realmake.Assignment) {
-	if e.latest[a.Name] = a; a.Value == nil {
+	e.latest[a.Name] = a
+	if a.Value == nil {
 		delete(e.values, a.Name)
 	} else {
 		e.values[a.Name] = *a.Value
@@ -46,28 +47,32 @@ var (
 // gather finds the group's answers and their variables, and adds their files to inputs.
 func (e evaluation) gather(g *group, inputs map[string]bool) {
 	g.variables = map[string]string{}
-	sofar := newEvaluation(nil) // A later line may change what a probe has used.
+	sofar := newEvaluation(nil) // The log is replayed, since a later line may change what a probe has used.
 	for _, a := range e.log {
-		if sofar.apply(a); a.Value == nil || !g.names().MatchString(a.Name) {
+		sofar.apply(a)
+		if a.Value == nil || !g.names().MatchString(a.Name) {
 			continue
 		}
 		origin := sofar.origin(a)
 		inputs[a.File] = true
-		if origin.Command() == "" && g.separate {
+		command := origin.Command()
+		if command != "" {
+			g.hasProbe = true
+		} else if g.separate {
 			continue // DragonFly's framework has ARCH and others written in.
 		}
-		g.probes = g.probes || origin.Command() != ""
-		sofar.addProbe(origin.Command(), g.variables, inputs)
+		sofar.addProbe(command, g.variables, inputs)
 		if g.compiler != nil {
 			sofar.addTestedFiles(a.File, inputs)
 		}
 		if _, stays := e.values[a.Name]; stays { // The framework undefines what would count as yes even if empty.
-			g.answers = append(slices.DeleteFunc(g.answers, func(old answer) bool { return old.name == a.Name }), answer{a.Name, *origin.Value})
+			g.setAnswer(a.Name, *origin.Value)
 		}
 	}
 }
 
-// origin follows a compiler's answer, which is kept as a reference to the probe's own variable.
+// origin returns the line that ran the probe for an answer. Mostly that is the answer's own,
+// but the framework keeps a compiler's as a reference, as in _CCVERSION_921dbbb2=${_CCVERSION}.
 func (e evaluation) origin(a realmake.Assignment) realmake.Assignment {
 	match := soleReference().FindStringSubmatch(maketext.WithLoopWords(*a.Value))
 	if match != nil && a.Command() == "" && e.latest[match[1]].Value != nil {
@@ -109,7 +114,8 @@ func (e evaluation) expand(text string, used map[string]string) string {
 			continue
 		}
 		name, _ := piece.Variable()
-		if _, seen := used[name]; !seen && name != "" && maketext.IsPlain(name) {
+		_, seen := used[name]
+		if !seen && name != "" && maketext.IsPlain(name) {
 			used[name] = "" // A variable may refer to itself.
 			used[name] = e.expand(e.values[name], used)
 		}
@@ -126,7 +132,7 @@ func (e evaluation) sameAs(preset evaluation, answers []answer) error {
 		was, now := e.values[name], preset.values[name]
 		isAnswer := slices.ContainsFunc(answers, func(a answer) bool { return a.name == name })
 		refersToAnswer := strings.HasPrefix(now, "${") && slices.ContainsFunc(answers, func(a answer) bool { return a.value == was })
-		// That list names what the framework had to ask, for a caller to keep.
+		// PORTS_ENV_VARS lists what the framework had to probe, and so is bound to differ.
 		if was != now && !isAnswer && !refersToAnswer && name != "PORTS_ENV_VARS" {
 			return fmt.Errorf("a port would get %s=%.100q in place of %.200q", name, now, was)
 		}

@@ -12,7 +12,7 @@ import (
 	"buildflagsd/internal/host/ports"
 )
 
-// Suffix names the presets' entry after the cache, where buildflags.mk looks for it.
+// Suffix, after the path of a cache, names the entry: the file of the presets that buildflags.mk includes.
 const Suffix = "-presets"
 
 const (
@@ -23,7 +23,8 @@ const (
 	watchedSuffix = ".watched"
 )
 
-// The hook stays when presets are withdrawn, since a make may be on its way there.
+// hookTree looks like a ports tree, and its Mk/bsd.port.mk is the hook, which reads the answers and then the real framework.
+// It stays when presets are withdrawn, since a make may be on its way there.
 func hookTree(entry string) string { return entry + ".d" }
 
 func hookFile(entry string) string { return ports.Framework(hookTree(entry)) }
@@ -41,7 +42,7 @@ func (s *Set) write(entry, fresh string) error {
 	if len(s.groups) == 0 {
 		return atomicfile.Write(entry, []byte(notes))
 	}
-	entryText, hookText := s.pointingTexts(entry)
+	entryText, hookText := s.entryAndHookTexts(entry)
 	return errors.Join(
 		atomicfile.MkdirAll(filepath.Dir(hookFile(entry))),
 		atomicfile.Write(hookFile(entry), []byte(header+hookText)),

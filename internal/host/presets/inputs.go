@@ -22,19 +22,36 @@ type Input struct {
 	own     bool // We wrote it, and make does not test its mtime.
 }
 
-func inputsAt(own bool, paths ...string) []Input {
+// inputsAt returns files as they are now.
+func inputsAt(paths ...string) []Input {
 	var inputs []Input
 	for _, path := range paths {
-		in := Input{Stat: source.StatOf(path), own: own}
-		for range 3 {
-			before := in.Stat
-			if in.content, in.Stat = contentOf(path), source.StatOf(path); in.Stat == before {
-				break
-			}
-		}
-		inputs = append(inputs, in)
+		inputs = append(inputs, readInput(path))
 	}
 	return inputs
+}
+
+// ownInputsAt is inputsAt for files that we wrote.
+func ownInputsAt(paths ...string) []Input {
+	inputs := inputsAt(paths...)
+	for i := range inputs {
+		inputs[i].own = true
+	}
+	return inputs
+}
+
+// readInput tries again if the file changes under it, so that times and content belong together.
+func readInput(path string) Input {
+	in := Input{Stat: source.StatOf(path)}
+	for range 3 {
+		before := in.Stat
+		in.content = contentOf(path)
+		in.Stat = source.StatOf(path)
+		if in.Stat == before {
+			break
+		}
+	}
+	return in
 }
 
 // contentOf sums up all that matters of a file but its times.
@@ -58,7 +75,8 @@ func (in *Input) HasChanged() bool {
 	if source.StatOf(in.Path) == in.Stat {
 		return false
 	}
-	now := inputsAt(in.own, in.Path)[0]
+	now := readInput(in.Path)
+	now.own = in.own
 	if !now.isSame(*in) {
 		return true
 	}
@@ -75,9 +93,14 @@ func (in Input) isYoung(start time.Time) bool {
 	return isSince(in.Modified, start.Add(-freshness.ClockTick).Truncate(time.Second))
 }
 
-// mayHaveRaced reports whether a probe that began at start may have seen the file otherwise. Before has some files as they were then.
+// mayHaveRaced reports whether the file may have changed under a probe that began at start.
+// Before has some files as they were then.
 func (in Input) mayHaveRaced(start time.Time, before []Input) bool {
-	return in.isYoung(start) || isSince(in.Changed, start.Add(-freshness.ClockTick)) && !slices.ContainsFunc(before, in.isSame)
+	if in.isYoung(start) {
+		return true
+	}
+	hasNewCtime := isSince(in.Changed, start.Add(-freshness.ClockTick))
+	return hasNewCtime && !slices.ContainsFunc(before, in.isSame)
 }
 
 // isSince passes over a time far ahead, which comes from another machine's clock.

@@ -8,26 +8,39 @@ import (
 	"buildflagsd/internal/host/makeconf"
 )
 
-// readMakeConf finds what make cannot tell for itself when it takes the presets.
+// readMakeConf leaves out the answers that make.conf would falsify in ways that make cannot test for.
 func (s *Set) readMakeConf() {
 	text, _ := os.ReadFile(s.makeConf)
 	lines := makeconf.Lines(string(text))
-	after, found := makeconf.AfterLoader(lines)
-	s.loaderIsLast = found && !slices.ContainsFunc(after, func(line makeconf.Line) bool {
-		word, _ := line.Directive()
-		return line.Kind != makeconf.Comment && word != "endif"
-	})
-	// Such a system is led to the presets by PORTSDIR itself.
-	if !systemHasPointer() && slices.ContainsFunc(after, func(line makeconf.Line) bool { return line.Variable == "PORTSDIR" }) {
+	afterLoader, hasLoader := makeconf.AfterLoader(lines)
+	s.loaderIsLast = hasLoader && !slices.ContainsFunc(afterLoader, hasEffect)
+	// Without BSDPORTMK, it is PORTSDIR itself that leads make to the presets.
+	if !systemHasPointer() && sets(afterLoader, "PORTSDIR") {
 		s.leaveOut("all", fmt.Errorf("%s sets PORTSDIR after it includes buildflags.mk; move that line up", s.makeConf))
 		s.groups = nil
 	}
-	setsPath := slices.ContainsFunc(lines, func(line makeconf.Line) bool { return line.Variable == "PATH" })
-	s.groups = slices.DeleteFunc(s.groups, func(g *group) bool {
-		hidesPath := g.compiler != nil && setsPath
-		if hidesPath {
-			s.leaveOut(g.label, fmt.Errorf("%s sets PATH, so make cannot tell which compiler its commands find", s.makeConf))
+	if sets(lines, "PATH") {
+		s.leaveOutCompilers(fmt.Errorf("%s sets PATH, so make cannot tell which compiler its commands find", s.makeConf))
+	}
+}
+
+func hasEffect(line makeconf.Line) bool {
+	word, _ := line.Directive()
+	return line.Kind != makeconf.Comment && word != "endif"
+}
+
+func sets(lines []makeconf.Line, variable string) bool {
+	return slices.ContainsFunc(lines, func(line makeconf.Line) bool { return line.Variable == variable })
+}
+
+func (s *Set) leaveOutCompilers(reason error) {
+	var kept []*group
+	for _, g := range s.groups {
+		if g.compiler == nil {
+			kept = append(kept, g)
+		} else {
+			s.leaveOut(g.label, reason)
 		}
-		return hidesPath
-	})
+	}
+	s.groups = kept
 }

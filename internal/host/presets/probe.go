@@ -41,55 +41,78 @@ type Set struct {
 type group struct {
 	kind
 	answers   []answer
-	probes    bool              // Some answer comes from a command, and is not written into the framework.
+	hasProbe  bool              // Some answer comes from a command, and is not written into the framework.
 	variables map[string]string // Those in the probes' commands, with their values.
 	compiler  *installedCompiler
 }
 
+// setAnswer replaces any earlier answer of that name.
+func (g *group) setAnswer(name, value string) {
+	g.answers = slices.DeleteFunc(g.answers, func(old answer) bool { return old.name == name })
+	g.answers = append(g.answers, answer{name: name, value: value})
+}
+
+// A prober fills a Set.
 type prober struct {
 	*Set
 	bmake       realmake.Make
-	path        string
+	path        string // The PATH of its makes.
 	environment []string
 }
 
 // Probe has the tree's framework ask its questions, as an unprivileged user.
 func Probe(ctx context.Context, request Request) *Set {
-	p := prober{path: searchPath(), Set: &Set{tree: request.Tree, makeConf: realmake.Conf()}}
-	p.inputs = map[string]bool{ports.Framework(p.tree): true, p.makeConf: true}
-	bmake, err := realmake.Find()
-	if err == nil && !ports.HasFramework(p.tree) {
-		err = errors.New("there is no " + ports.Framework(p.tree) + "; name the tree with ports_tree")
+	set := &Set{tree: request.Tree, makeConf: realmake.Conf()}
+	set.inputs = map[string]bool{ports.Framework(set.tree): true, set.makeConf: true}
+	p, err := newProber(ctx, set, request.Patience)
+	if err == nil {
+		err = p.probeAll(request.Compilers)
 	}
 	if err != nil {
-		p.leaveOut("all", err)
-		return p.Set
+		set.leaveOut("all", err)
 	}
+	return set
+}
+
+func newProber(ctx context.Context, set *Set, patience time.Duration) (*prober, error) {
+	bmake, err := realmake.Find()
+	if err != nil {
+		return nil, err
+	}
+	if !ports.HasFramework(set.tree) {
+		return nil, errors.New("there is no " + ports.Framework(set.tree) + "; name the tree with ports_tree")
+	}
+	p := &prober{Set: set, bmake: bmake.Until(ctx).Within(patience), path: searchPath()}
 	p.environment = []string{"PATH=" + p.path, "__MAKE_CONF=/dev/null", "MAKECONF=/dev/null"}
 	if dirs := os.Getenv("MAKESYSPATH"); dirs != "" {
 		p.environment = append(p.environment, "MAKESYSPATH="+dirs)
 	}
-	p.bmake = bmake.Until(ctx).Within(request.Patience)
+	return p, nil
+}
 
+// probeAll probes the host, the system's compilers, and then the others.
+func (p *prober) probeAll(otherCompilers []Compiler) error {
 	const port = "GNU_CONFIGURE=yes\n"
 	host, err := p.evaluate(port, nil)
 	if err != nil {
 		p.watchAllProbes(host)
-		p.leaveOut("all", err)
-		return p.Set
+		return err
 	}
 	p.arch = host.values["ARCH"]
 	for _, k := range hostKinds {
 		p.keep(&group{kind: k}, port, host)
 	}
 	system := []Compiler{{"CC", host.values["CC"]}, {"CXX", host.values["CXX"]}}
-	for i, compiler := range append(system, request.Compilers...) {
-		if i < len(system) || !slices.Contains(system, compiler) {
+	for _, compiler := range system {
+		p.probeCompiler(compiler)
+	}
+	for _, compiler := range otherCompilers {
+		if !slices.Contains(system, compiler) {
 			p.probeCompiler(compiler)
 		}
 	}
 	p.readMakeConf()
-	return p.Set
+	return nil
 }
 
 func (s *Set) leaveOut(label string, reason error) {
@@ -117,27 +140,33 @@ func (p *prober) probeCompiler(compiler Compiler) {
 	p.keep(g, port, probed)
 }
 
-// keep adds the group if its answers are sound, and the port comes out the same with them.
+// keep adds the group if its answers are sound.
 func (p *prober) keep(g *group, port string, probed evaluation) {
 	probed.gather(g, p.inputs)
-	var err error
-	for _, a := range g.answers {
-		err = errors.Join(err, a.doubt())
-	}
-	if !g.probes || len(g.answers) == 0 {
+	if !g.hasProbe || len(g.answers) == 0 {
 		return // This tree does not ask, or not on this machine.
 	}
-	if err == nil {
-		var preset evaluation
-		if preset, err = p.evaluate(port, g.answers); err == nil {
-			err = probed.sameAs(preset, g.answers)
-		}
-	}
-	if err != nil {
+	if err := p.verify(g.answers, port, probed); err != nil {
 		p.leaveOut(g.label, err)
 		return
 	}
 	p.groups = append(p.groups, g)
+}
+
+// verify checks that the answers are fit to keep, and that the port comes out with them as it did by probing.
+func (p *prober) verify(answers []answer, port string, probed evaluation) error {
+	var doubts error
+	for _, a := range answers {
+		doubts = errors.Join(doubts, a.doubt())
+	}
+	if doubts != nil {
+		return doubts
+	}
+	preset, err := p.evaluate(port, answers)
+	if err != nil {
+		return err
+	}
+	return probed.sameAs(preset, answers)
 }
 
 // watchAllProbes lets a mended host be noticed, such as a world that agrees with its kernel again.
@@ -156,7 +185,9 @@ func (p *prober) evaluate(port string, answers []answer) (evaluation, error) {
 	if err == nil && log.Stderr != "" {
 		err = fmt.Errorf("a probe complained: %.200s", strings.Join(realmake.Complaints(log.Stderr), "; "))
 	}
-	p.failed = p.failed || err != nil
+	if err != nil {
+		p.failed = true
+	}
 	return newEvaluation(log.Assignments), err
 }
 

@@ -31,7 +31,7 @@ type Config struct {
 type Store struct {
 	Config
 	lock   *filelock.Lock
-	marker string
+	marker string   // The file in RunDir without which make does not take the present set.
 	files  []string // The inputs of the last probe, which the next is likely to have too.
 }
 
@@ -86,7 +86,8 @@ func Once(ctx context.Context, config Config) ([]string, error) {
 // Suspend withdraws the presets, and leaves word of why new ones are on their way.
 func (s *Store) Suspend(reason string) {
 	Withdraw(s.Cache)
-	atomicfile.Write(s.Cache+Suffix, []byte(header+pendingPrefix+strings.ReplaceAll(reason, "\n", " ")+commentEnd)) // Only status would miss it.
+	note := pendingPrefix + strings.ReplaceAll(reason, "\n", " ") + commentEnd
+	atomicfile.Write(s.Cache+Suffix, []byte(header+note)) // If this fails, only status misses it.
 }
 
 // Compilers returns those that the config or make.conf names.
@@ -99,25 +100,33 @@ func (s *Store) Compilers() []Compiler {
 // Refresh probes and publishes. With watched, the caller promises to withdraw the presets when an input changes.
 func (s *Store) Refresh(ctx context.Context, watched bool) (Publication, error) {
 	for range 3 {
-		before, now := inputsAt(false, s.files...), time.Now()
-		if slices.ContainsFunc(before, func(in Input) bool { return in.isYoung(now) }) {
-			select {
-			case <-ctx.Done():
-			case <-time.After(time.Until(now.Truncate(time.Second).Add(time.Second + 2*freshness.ClockTick))):
-			}
-		}
+		before := inputsAt(s.files...)
+		waitIfYoung(ctx, before)
 		start := time.Now()
 		set := Probe(ctx, Request{Tree: s.Tree, Compilers: s.Compilers(), Patience: s.Patience})
 		if ctx.Err() != nil {
 			return Publication{}, ctx.Err()
 		}
 		s.files = set.files()
-		inputs := inputsAt(false, s.files...)
+		inputs := inputsAt(s.files...)
 		if !slices.ContainsFunc(inputs, func(in Input) bool { return in.mayHaveRaced(start, before) }) {
 			return s.publish(set, inputs, watched)
 		}
 	}
 	return s.fail(errors.New("the files behind the presets keep changing"))
+}
+
+// waitIfYoung lets the second pass in which an input was written, since another edit in it would leave the same mtime.
+func waitIfYoung(ctx context.Context, inputs []Input) {
+	now := time.Now()
+	if !slices.ContainsFunc(inputs, func(in Input) bool { return in.isYoung(now) }) {
+		return
+	}
+	nextSecond := now.Truncate(time.Second).Add(time.Second + 2*freshness.ClockTick)
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Until(nextSecond)):
+	}
 }
 
 // fail leaves the reason for status, if it can.
@@ -129,6 +138,7 @@ func (s *Store) fail(err error) (Publication, error) {
 	return Publication{Retry: true}, err
 }
 
+// terms returns make's tests that the inputs are as they were.
 func (s *Set) terms(beside string, inputs []Input) *freshness.Terms {
 	terms := &freshness.Terms{Beside: beside}
 	for _, in := range inputs {
@@ -149,17 +159,21 @@ func (s *Store) publish(set *Set, inputs []Input, watched bool) (Publication, er
 	prefix := fmt.Sprintf("presets-%08x-", crc32.ChecksumIEEE([]byte(s.Cache)))
 	marker := filepath.Join(s.RunDir, prefix+rand.Text())
 	if err := leaveMarkers(marker, watched); err != nil {
-		set.groups, set.failed = nil, true
+		set.groups = nil
+		set.failed = true
 		set.leaveOut("all", fmt.Errorf("%w; run as root, or name another run_dir", err))
 	}
 	publication := Publication{Notes: set.Notes, Retry: set.failed}
 	for _, g := range set.groups {
 		publication.Taken = append(publication.Taken, g.label)
 	}
-	if err := errors.Join(terms.WriteStamps(), set.write(entry, set.freshText(terms, marker))); err != nil {
+	stampsErr := terms.WriteStamps()
+	writeErr := set.write(entry, set.freshText(terms, marker))
+	if err := errors.Join(stampsErr, writeErr); err != nil {
 		return s.fail(err)
 	}
-	s.marker, publication.Inputs = marker, append(inputs, inputsAt(true, marker, entry, answersFile(entry), hookFile(entry))...)
+	s.marker = marker
+	publication.Inputs = append(inputs, ownInputsAt(marker, entry, answersFile(entry), hookFile(entry))...)
 	terms.RemoveOtherStamps()
 	atomicfile.RemoveBeside(marker, func(name string) bool {
 		return strings.HasPrefix(name, prefix) && !strings.HasPrefix(name, filepath.Base(marker))

@@ -49,17 +49,22 @@ func systemHasPointer() bool {
 	return usualPointer().MatchString(text)
 }
 
-// pointingTexts returns the entry and the hook.
-func (s *Set) pointingTexts(entry string) (entryText, hookText string) {
+// entryAndHookTexts returns the make text that leads a port's make to the answers.
+func (s *Set) entryAndHookTexts(entry string) (entryText, hookText string) {
 	system, text := realmake.SystemFile("bsd.port.mk")
 	usual := ports.Usual()
 	if strings.Contains(text, ".CURDIR") { // It finds the tree that it is in.
 		usual = s.tree
 	}
 	pairs := []string{
-		"@TREE@", s.physicalTree(), "@USUAL_TREE@", maketext.Literal(usual), "@SYSTEM_FILE@", maketext.Literal(system),
-		"@HOOK@", maketext.Literal(hookFile(entry)), "@HOOK_TREE@", maketext.Literal(hookTree(entry)), "@ANSWERS@", maketext.IncludePath(answersFile(entry)),
-		"@HAS_BSDPORTMK@", truth(systemHasPointer()), "@LOADER_IS_LAST@", truth(s.loaderIsLast),
+		"@TREE@", s.physicalTree(),
+		"@USUAL_TREE@", maketext.Literal(usual),
+		"@SYSTEM_FILE@", maketext.Literal(system),
+		"@HOOK@", maketext.Literal(hookFile(entry)),
+		"@HOOK_TREE@", maketext.Literal(hookTree(entry)),
+		"@ANSWERS@", maketext.IncludePath(answersFile(entry)),
+		"@HAS_BSDPORTMK@", truth(systemHasPointer()),
+		"@LOADER_IS_LAST@", truth(s.loaderIsLast),
 	}
 	pairs = append(pairs, "@POINT@\n", maketext.Fill(pointTemplate, pairs...))
 	return maketext.Fill(entryTemplate, pairs...), maketext.Fill(hookTemplate, pairs...)
@@ -74,41 +79,61 @@ func (s *Set) answersText(fresh string) string {
 			host += s.groupText(hostTemplate, g, "@CONDITION@", cmp.Or(g.condition, truth(true)))
 		} else {
 			compilers += s.groupText(compilerTemplate, g,
-				"@WORD@", g.compiler.Word, "@IS_FULL_PATH@", truth(filepath.IsAbs(g.compiler.Word)), "@FILE@", maketext.Literal(g.compiler.path))
+				"@WORD@", g.compiler.Word,
+				"@IS_FULL_PATH@", truth(filepath.IsAbs(g.compiler.Word)),
+				"@FILE@", maketext.Literal(g.compiler.path))
 		}
 	}
 	return maketext.Fill(answersTemplate,
-		"@TREE@", s.physicalTree(), "@FRESH@\n", fresh, "@NO_FOREIGN_BUILD@", noneDefined(ForeignBuild), "@HOST_GROUPS@\n", host, "@COMPILER_GROUPS@\n", compilers)
+		"@TREE@", s.physicalTree(),
+		"@FRESH@\n", fresh,
+		"@NO_FOREIGN_BUILD@", noneDefined(ForeignBuild),
+		"@HOST_GROUPS@\n", host,
+		"@COMPILER_GROUPS@\n", compilers)
 }
 
 func (s *Set) freshText(terms *freshness.Terms, marker string) string {
 	return maketext.Fill(freshTemplate,
-		"@MAKE_CONF@", maketext.Literal(s.makeConf), "@BOOT_MARKER@", maketext.Literal(marker), "@WATCHED_MARKER@", maketext.Literal(marker+watchedSuffix),
-		"@ALWAYS@", cmp.Or(terms.Always(), truth(true)), "@BY_MTIME@", terms.ByMtime(), "@BY_SHELL@", terms.ByShell())
+		"@MAKE_CONF@", maketext.Literal(s.makeConf),
+		"@BOOT_MARKER@", maketext.Literal(marker),
+		"@WATCHED_MARKER@", maketext.Literal(marker+watchedSuffix),
+		"@ALWAYS@", cmp.Or(terms.Always(), truth(true)),
+		"@BY_MTIME@", terms.ByMtime(),
+		"@BY_SHELL@", terms.ByShell())
 }
 
 func (s *Set) groupText(template string, g *group, pairs ...string) string {
-	variables := maps.Clone(g.variables)
-	if g.byArch {
-		variables["ARCH"] = s.arch
-	}
-	same := noneDefined(g.unless)
-	for _, name := range slices.Sorted(maps.Keys(variables)) {
-		same += fmt.Sprintf(` && (!defined(%s) || "${%[1]s}" == "%s")`, name, maketext.Literal(variables[name]))
-	}
 	var names []string
 	for _, a := range g.answers {
 		names = append(names, a.name)
 	}
-	return maketext.Fill(template, append(pairs, "@SAME_PROBES@", same, "@ASSIGNMENTS@\n", assignments(g.answers), "@LABEL@", g.label, "@NAMES@", strings.Join(names, " "))...)
+	pairs = append(pairs,
+		"@SAME_PROBES@", s.sameProbes(g),
+		"@ASSIGNMENTS@\n", assignments(g.answers),
+		"@LABEL@", g.label,
+		"@NAMES@", strings.Join(names, " "))
+	return maketext.Fill(template, pairs...)
+}
+
+// sameProbes returns make's test that a port would run the group's probes as we did: with the same LOCALBASE, say.
+func (s *Set) sameProbes(g *group) string {
+	variables := maps.Clone(g.variables)
+	if g.byArch {
+		variables["ARCH"] = s.arch
+	}
+	condition := noneDefined(g.unless)
+	for _, name := range slices.Sorted(maps.Keys(variables)) {
+		condition += fmt.Sprintf(` && (!defined(%s) || "${%[1]s}" == "%s")`, name, maketext.Literal(variables[name]))
+	}
+	return condition
 }
 
 func assignments(answers []answer) string {
 	var b strings.Builder
 	for _, a := range answers {
-		value := a.value // An answer that is in no doubt has nothing that make would act on.
+		value := a.value // It needs no quoting, or doubt would have refused it.
 		if strings.TrimSpace(value) != value {
-			value = "${:U}" + value + "${:U}"
+			value = "${:U}" + value + "${:U}" // Make would strip the white space.
 		}
 		b.WriteString(a.name + "?=" + value + "\n")
 	}

@@ -26,7 +26,8 @@ func identity(pid int, path string) string {
 	if err != nil {
 		return ""
 	}
-	return fmt.Sprintf("%d %d %d %d\n%s", pid, info.Sys().(*syscall.Stat_t).Ino, info.Size(), info.ModTime().UnixNano(), path)
+	inode := info.Sys().(*syscall.Stat_t).Ino
+	return fmt.Sprintf("%d %d %d %d\n%s", pid, inode, info.Size(), info.ModTime().UnixNano(), path)
 }
 
 // Note keeps a daemon's identity beside its cache. If that fails, the daemon only counts as replaced.
@@ -36,7 +37,8 @@ func Note(cachePath, identity string) {
 	}
 }
 
-// IsReplaced is also true for a daemon that has left no note, since that is of an earlier release.
+// IsReplaced reports whether the daemon's program is another file than when it started.
+// That is also true for a daemon that has left no note, since it is of an earlier release.
 func IsReplaced(cachePath string, pid int) bool {
 	noted, _ := os.ReadFile(cachePath + suffix)
 	_, path, found := strings.Cut(string(noted), "\n")
