@@ -27,10 +27,11 @@ const (
 
 // A Line is a line of a makefile with its continuations.
 type Line struct {
-	Number    int
-	Raw, Code string
-	Kind      Kind
-	Comment   string
+	Number  int
+	Raw     string // As it stands in the file.
+	Code    string // Without the comment, and without blanks at either end.
+	Kind    Kind
+	Comment string
 	// These are the parts of a setting.
 	Variable, Operator, Value string
 
@@ -60,34 +61,42 @@ func Lines(text string) []Line {
 		if word == "for" || strings.HasPrefix(word, "if") {
 			open = append(slices.Clip(open), line.Number)
 		}
-		if line.within = open; strings.HasPrefix(word, "end") && len(open) > 0 {
+		line.within = open
+		if strings.HasPrefix(word, "end") && len(open) > 0 {
 			open = open[:len(open)-1]
 		}
 	}
 	return lines
 }
 
-// classify reports whether a rule is open after the line.
+// classify sets the line's kind, and the parts of a setting. It reports whether a rule is open after the line.
 func (l *Line) classify(inRule bool) bool {
 	code := maketext.Unfold(l.Code)
-	switch parts := makeAssignment().FindStringSubmatch(l.Code); {
+	assignment := makeAssignment().FindStringSubmatch(l.Code)
+	switch {
 	case code == "":
 		l.Kind = Comment
 	case inRule && strings.HasPrefix(l.Raw, "\t"):
 		l.Kind = Command
 	case controlWord().MatchString(code):
 		l.Kind = Control
-	case parts != nil:
-		l.Variable, l.Operator, l.Value = parts[1], parts[2], edgeBlanks().ReplaceAllString(parts[3], "")
-		if l.Kind, inRule = Setting, false; loaderVariable().MatchString(l.Variable) {
+	case assignment != nil:
+		l.Variable = assignment[1]
+		l.Operator = assignment[2]
+		l.Value = edgeBlanks().ReplaceAllString(assignment[3], "")
+		l.Kind = Setting
+		if loaderVariable().MatchString(l.Variable) {
 			l.Kind = Loader
 		}
+		return false
 	case isLoader(includeIn(code).Path):
 		l.Kind = Loader
 	case plainInclude().MatchString(code) || code[0] == '.' && translate.Check("", code) == nil:
-		l.Kind, inRule = Directive, inRule || specialTarget().MatchString(code)
+		l.Kind = Directive
+		return inRule || specialTarget().MatchString(code)
 	default:
-		l.Kind, inRule = Rule, strings.Contains(code, ":")
+		l.Kind = Rule
+		return strings.Contains(code, ":")
 	}
 	return inRule
 }
@@ -99,7 +108,10 @@ func dotted(code string) string { return plainInclude().ReplaceAllString(code, `
 
 // Directive takes apart a line such as ".if A", and returns "" for any other.
 func (l Line) Directive() (word, args string) {
-	if parts := directive().FindStringSubmatch(l.Dotted()); parts != nil && l.Variable == "" && l.Kind != Command {
+	if l.Variable != "" || l.Kind == Command {
+		return "", ""
+	}
+	if parts := directive().FindStringSubmatch(l.Dotted()); parts != nil {
 		return parts[1], parts[2]
 	}
 	return "", ""
@@ -113,25 +125,38 @@ var (
 	controlWord    = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
 )
 
+// logicalLines splits text at the line ends that no backslash escapes.
 func logicalLines(text string) []Line {
 	var lines []Line
 	for number := 1; text != ""; {
-		end, comment := 0, -1
-		for ; end < len(text) && text[end] != '\n'; end++ {
-			if text[end] == '\\' && end+1 < len(text) {
-				end++
-			} else if text[end] == '#' && comment < 0 && !strings.HasSuffix(text[:end], "[") {
-				comment = end
-			}
+		comment, end := scanLine(text)
+		line := Line{
+			Number:  number,
+			Raw:     text[:end],
+			Code:    trimCode(text[:comment]),
+			Comment: strings.TrimSpace(text[comment:end]),
 		}
-		if comment < 0 {
-			comment = end
-		}
-		lines = append(lines, Line{Number: number, Raw: text[:end], Code: trimCode(text[:comment]), Comment: strings.TrimSpace(text[comment:end])})
-		number += 1 + strings.Count(text[:end], "\n")
+		lines = append(lines, line)
+		number = line.Last() + 1
 		text = text[min(end+1, len(text)):]
 	}
 	return lines
+}
+
+// scanLine returns where the first line's comment starts, and where the line ends. Without a comment both are the same.
+func scanLine(text string) (comment, end int) {
+	comment = -1
+	for ; end < len(text) && text[end] != '\n'; end++ {
+		if text[end] == '\\' && end+1 < len(text) {
+			end++
+		} else if text[end] == '#' && comment < 0 && !strings.HasSuffix(text[:end], "[") { // ${A:[#]} counts words.
+			comment = end
+		}
+	}
+	if comment < 0 {
+		comment = end
+	}
+	return comment, end
 }
 
 var (
@@ -141,7 +166,8 @@ var (
 
 func trimCode(code string) string {
 	trimmed := edgeBlanks().ReplaceAllString(code, "")
-	if backslashes := len(trimmed) - len(strings.TrimRight(trimmed, `\`)); backslashes%2 == 1 && !strings.HasSuffix(code, `\`) {
+	finalBackslashes := len(trimmed) - len(strings.TrimRight(trimmed, `\`))
+	if finalBackslashes%2 == 1 && !strings.HasSuffix(code, `\`) {
 		trimmed += " ${:U}" // The last space was escaped, and so belongs to the value.
 	}
 	return continuation().ReplaceAllString(trimmed, "\\\n")

@@ -36,7 +36,7 @@ func Select(lines []Line, pick func(Line) bool) []Line {
 	return selected
 }
 
-// Spare returns the lines that a makefile no longer needs, once it is without the statements that gone accepts.
+// Spare returns the statements that gone accepts, and each .if or .for that would be empty without them.
 func Spare(lines []Line, gone func(Line) bool) []Line {
 	kept := Select(lines, func(line Line) bool { return !gone(line) })
 	return slices.DeleteFunc(Select(lines, gone), func(line Line) bool { return line.Kind == Comment || Contains(kept, line) })
@@ -70,7 +70,8 @@ func Rewritten(text string, change func(Line) string) string {
 	var b strings.Builder
 	for _, line := range Lines(text) {
 		b.WriteString(change(line))
-		if text = text[len(line.Raw):]; text != "" {
+		text = text[len(line.Raw):]
+		if text != "" {
 			b.WriteByte('\n')
 			text = text[1:]
 		}

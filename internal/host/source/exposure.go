@@ -25,18 +25,26 @@ func Exposures(files []File, published string) []Exposure {
 		common := commonDir(Physical(file.Path), dir)
 		if isHiddenBelow(common, Physical(file.Path)) && !isHiddenBelow(common, dir) {
 			exposures = append(exposures, Exposure{
-				Source: file.Path, Problem: fmt.Sprintf("not all users can read %s, but all can read its settings in %s", file.Path, published),
-				Fix: "keep secrets in a makefile of their own and .sinclude that, or let all read the source",
+				Source:  file.Path,
+				Problem: fmt.Sprintf("not all users can read %s, but all can read its settings in %s", file.Path, published),
+				Fix:     "keep secrets in a makefile of their own and .sinclude that, or let all read the source",
 			})
 		}
 	}
-	if info, err := os.Stat(dir); err == nil && info.Mode()&0o022 != 0 && len(files) > 0 {
+	if len(files) > 0 && othersCanWrite(dir) {
 		exposures = append(exposures, Exposure{
-			Source: files[0].Path, Writable: true, Fix: "chmod go-w " + maketext.ShellWord(dir) + ", or publish elsewhere",
-			Problem: "others than its owner can write " + dir + ", and root's make obeys what they put there",
+			Source:   files[0].Path,
+			Writable: true,
+			Problem:  "others than its owner can write " + dir + ", and root's make obeys what they put there",
+			Fix:      "chmod go-w " + maketext.ShellWord(dir) + ", or publish elsewhere",
 		})
 	}
 	return exposures
+}
+
+func othersCanWrite(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode()&0o022 != 0
 }
 
 // IsHidden reports whether the modes on the way to path keep some user from reading it.

@@ -1,7 +1,6 @@
 package source
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,7 +23,7 @@ type Snapshot struct {
 // A Stat holds the times of a path, which are zero if it is missing.
 type Stat struct {
 	Path              string
-	Modified, Changed time.Time
+	Modified, Changed time.Time // The mtime and the ctime.
 }
 
 // Exists reports whether the path led to a file.
@@ -46,7 +45,10 @@ func Take(source string) Snapshot {
 	s.read(source)
 	s.Stats = append(s.Stats, StatOf(DropInDir(source)))
 	paths, err := DropIns(source)
-	s.Err = cmp.Or(errors.Join(s.Err, err), danglingLink(DropInDir(source)))
+	s.Err = errors.Join(s.Err, err)
+	if s.Err == nil {
+		s.Err = danglingLink(DropInDir(source))
+	}
 	for _, path := range paths {
 		s.read(path)
 	}
