@@ -48,8 +48,10 @@ func HasTreeName(dir string) bool { return slices.Contains(treeNames, filepath.B
 
 // IsTree reports whether a tree is really at dir; an empty mount point is none.
 func IsTree(dir string) bool {
-	return HasTreeName(dir) && len(subdirs(dir)) > 0 ||
-		slices.ContainsFunc(treeMarks, func(mark string) bool { return exists(filepath.Join(dir, mark)) })
+	if HasTreeName(dir) && len(subdirs(dir)) > 0 {
+		return true
+	}
+	return slices.ContainsFunc(treeMarks, func(mark string) bool { return exists(filepath.Join(dir, mark)) })
 }
 
 // IsPkgsrc reports whether a tree has pkgsrc's framework.
@@ -74,21 +76,23 @@ func Around(path string) string {
 // Origins lists the category/name directories of a tree, sorted.
 func Origins(tree string) []string {
 	var origins []string
-	for _, category := range subdirs(tree) {
-		if !slices.Contains(notCategories, category) {
-			for _, name := range subdirs(filepath.Join(tree, category)) {
-				origins = append(origins, category+"/"+name)
-			}
+	for _, category := range categories(tree) {
+		for _, name := range subdirs(filepath.Join(tree, category)) {
+			origins = append(origins, category+"/"+name)
 		}
 	}
 	return origins
 }
 
+func categories(tree string) []string {
+	return slices.DeleteFunc(subdirs(tree), func(name string) bool { return slices.Contains(notCategories, name) })
+}
+
 // AnyPort returns the origin of one port of a tree, or "".
 func AnyPort(tree string) string {
-	for _, category := range subdirs(tree) {
+	for _, category := range categories(tree) {
 		for _, name := range subdirs(filepath.Join(tree, category)) {
-			if !slices.Contains(notCategories, category) && IsPort(tree, category+"/"+name) {
+			if IsPort(tree, category+"/"+name) {
 				return category + "/" + name
 			}
 		}
@@ -111,7 +115,8 @@ func subdirs(dir string) []string {
 	entries, _ := os.ReadDir(dir)
 	var names []string
 	for _, entry := range entries {
-		isDir := entry.IsDir() || entry.Type()&os.ModeSymlink != 0 && exists(filepath.Join(dir, entry.Name())+"/.")
+		isLink := entry.Type()&os.ModeSymlink != 0
+		isDir := entry.IsDir() || isLink && exists(filepath.Join(dir, entry.Name())+"/.")
 		if isDir && entry.Name()[0] != '.' && entry.Name() != "CVS" {
 			names = append(names, entry.Name())
 		}
@@ -123,8 +128,9 @@ func subdirs(dir string) []string {
 func DialogDir(tree string) string {
 	text, _ := os.ReadFile(Framework(tree))
 	_, rest, _ := strings.Cut(string(text), "\nPORT_DBDIR?=")
-	if dir, _, _ := strings.Cut(rest, "\n"); filepath.IsAbs(strings.TrimSpace(dir)) {
-		return strings.TrimSpace(dir)
+	value, _, _ := strings.Cut(rest, "\n")
+	if dir := strings.TrimSpace(value); filepath.IsAbs(dir) {
+		return dir
 	}
 	return "/var/db/ports"
 }

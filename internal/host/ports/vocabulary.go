@@ -25,7 +25,8 @@ func Learn(paths ...string) Vocabulary {
 	for _, top := range paths {
 		top, _ = filepath.EvalSymlinks(top)
 		filepath.WalkDir(top, func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && !entry.IsDir() && (path == top || strings.HasSuffix(path, ".mk")) {
+			isMakefile := path == top || strings.HasSuffix(path, ".mk")
+			if err == nil && !entry.IsDir() && isMakefile {
 				text, _ := os.ReadFile(path)
 				v.add(string(text))
 			}
@@ -45,12 +46,17 @@ func (v Vocabulary) add(text string) {
 			v.Documented[word] = true
 			break
 		}
-		if name, _, found := strings.Cut(code, "="); found {
-			if name = strings.TrimSpace(strings.TrimRight(name, "+?:!")); !strings.ContainsAny(name, " \t$") {
-				v.Assigned[name] = true
-			}
+		if name, found := assignedName(code); found {
+			v.Assigned[name] = true
 		}
 	}
+}
+
+// assignedName returns CFLAGS for "CFLAGS+= -O2". It passes over a name that is put together, such as ${opt}_DESC.
+func assignedName(code string) (name string, found bool) {
+	name, _, found = strings.Cut(code, "=")
+	name = strings.TrimSpace(strings.TrimRight(name, "+?:!"))
+	return name, found && !strings.ContainsAny(name, " \t$")
 }
 
 // Words returns the runs of letters, digits and underscores in text.
@@ -102,10 +108,15 @@ func IsOptionList(variable string) bool {
 }
 
 // Owner returns the port of a tree that a variable such as lang_python39_VARS is named after, or "".
+// A port's name may have underscores too, so the longest name is tried first.
 func Owner(tree, variable string) (origin string) {
-	for end := len(variable); end > 0 && tree != ""; {
-		end = strings.LastIndex(variable[:end], "_")
-		if origin := OriginOf(variable[:max(end, 0)]); strings.Contains(origin, "/") && IsPort(tree, origin) {
+	if tree == "" {
+		return ""
+	}
+	for name := variable; strings.Contains(name, "_"); {
+		name = name[:strings.LastIndex(name, "_")]
+		origin := OriginOf(name)
+		if strings.Contains(origin, "/") && IsPort(tree, origin) {
 			return origin
 		}
 	}

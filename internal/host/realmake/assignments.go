@@ -2,7 +2,6 @@ package realmake
 
 import (
 	"os"
-	"path/filepath"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
@@ -32,25 +31,35 @@ func (c Call) Logged(expressions ...string) (Log, error) {
 	return Log{Assignments: l.all, Values: values, Stderr: stderr}, err
 }
 
+// An assignmentLog picks the assignments out of make's debug log.
 type assignmentLog struct {
 	all   []Assignment
-	at    Assignment
-	fresh bool // The line has assigned nothing yet.
+	at    Assignment // The line that make is reading.
+	fresh bool       // That line has assigned nothing yet.
 }
 
-func (l *assignmentLog) add(line string) {
-	if number, text, found := parsedLine(line); found {
-		l.at.Line, l.at.Text, l.fresh = number, text, true
-	} else if change, found := strings.CutPrefix(line, "Global:"); found {
-		change = strings.TrimPrefix(change, " ")
-		if name, value, found := loggedVariable(change); found {
-			l.record(name, &value)
-		} else if name, found := strings.CutPrefix(change, "delete "); found && undefLine().MatchString(l.at.Text) {
-			l.record(name, nil) // Make also deletes a variable that it moves to the command line.
-		}
-	} else if _, place, found := strings.Cut(line, ": ${.PARSEDIR} = `"); found {
-		dir, file, _ := strings.Cut(strings.TrimSuffix(place, "'"), "' ${.PARSEFILE} = `")
-		l.at = Assignment{File: filepath.Join(dir, file)}
+func (l *assignmentLog) add(logged string) {
+	if number, text, found := parsedLine(logged); found {
+		l.at.Line = number
+		l.at.Text = text
+		l.fresh = true
+	} else if change, found := strings.CutPrefix(logged, "Global:"); found {
+		l.addChange(strings.TrimPrefix(change, " "))
+	} else if file, found := enteredFile(logged); found {
+		l.at = Assignment{File: file}
+	}
+}
+
+// addChange reads "NAME = value" and "delete NAME".
+func (l *assignmentLog) addChange(change string) {
+	if name, value, found := loggedVariable(change); found {
+		l.record(name, &value)
+		return
+	}
+	// Make also deletes a variable that it moves to the command line.
+	name, isDeleted := strings.CutPrefix(change, "delete ")
+	if isDeleted && undefLine().MatchString(l.at.Text) {
+		l.record(name, nil)
 	}
 }
 
@@ -60,10 +69,14 @@ func (l *assignmentLog) record(name string, value *string) {
 	if name[0] == '.' || strings.Contains(name, " ") {
 		return
 	}
-	if last := len(l.all) - 1; !l.fresh && last >= 0 && l.all[last].Name == name {
+	last := len(l.all) - 1
+	if !l.fresh && last >= 0 && l.all[last].Name == name {
 		l.all = l.all[:last] // A := first defines its variable as empty.
 	}
-	if l.at.Name, l.at.Value, l.fresh = name, value, false; l.at.Line > 0 {
+	l.fresh = false
+	l.at.Name = name
+	l.at.Value = value
+	if l.at.Line > 0 {
 		l.at.Text = strings.Join(strings.Fields(l.at.Text), " ")
 		l.all = append(l.all, l.at)
 	}
@@ -72,7 +85,8 @@ func (l *assignmentLog) record(name string, value *string) {
 // FirstLine returns the line where the assignment begins. Older makes log the last of a continued one.
 func (a Assignment) FirstLine() int {
 	text, _ := os.ReadFile(a.File)
-	lines, first := strings.Split(string(text), "\n"), a.Line
+	lines := strings.Split(string(text), "\n")
+	first := a.Line
 	for first > 1 && first <= len(lines) && strings.HasSuffix(lines[first-2], `\`) {
 		first--
 	}
@@ -84,10 +98,11 @@ func (a Assignment) Appends() bool { return a.hasOperator("+") }
 
 // Command returns the text after a !=, or "" for any other line.
 func (a Assignment) Command() string {
-	if _, command, _ := strings.Cut(a.Text, "!="); a.hasOperator("!") {
-		return command
+	if !a.hasOperator("!") {
+		return ""
 	}
-	return ""
+	_, command, _ := strings.Cut(a.Text, "!=")
+	return command
 }
 
 func (a Assignment) hasOperator(sign string) bool {

@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"cmp"
 	"errors"
+	"io"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -29,23 +31,31 @@ func (c Call) debugLog(expressions []string, flags string, each func(line string
 		}
 	}
 	// The dash keeps sub-makes from logging too, and the plus has make append to this very file.
-	stdout, stderr, err := c.run(asking(expressions), "-v", answersVariable, "-d", "-"+flags+"F+"+log.Name())
-	lines, size := bufio.NewScanner(log), 0
+	stdout, stderr, runErr := c.run(asking(expressions), "-v", answersVariable, "-d", "-"+flags+"F+"+log.Name())
+	tooLong, readErr := scanLog(log, each)
+	if tooLong {
+		return nil, stderr, tooMuchOutput(c.dir)
+	}
+	if err := cmp.Or(runErr, readErr); err != nil {
+		return nil, stderr, err
+	}
+	values, _, err = c.answersIn(stdout, expressions)
+	return values, stderr, err
+}
+
+// scanLog calls each for the lines of interest, up to maxLog bytes of them.
+func scanLog(log io.Reader, each func(line string)) (tooLong bool, err error) {
+	lines := bufio.NewScanner(log)
 	lines.Buffer(make([]byte, 64<<10), maxOutput)
+	size := 0
 	for size <= maxLog && lines.Scan() {
 		if line := lines.Bytes(); !isAboutAnExpression(line) {
 			size += len(line)
 			each(string(line))
 		}
 	}
-	if size > maxLog || errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return nil, stderr, tooMuchOutput(c.dir)
-	}
-	if err := cmp.Or(err, lines.Err()); err != nil {
-		return nil, stderr, err
-	}
-	values, _, err = c.answersIn(stdout, expressions)
-	return values, stderr, err
+	tooLong = size > maxLog || errors.Is(lines.Err(), bufio.ErrTooLong)
+	return tooLong, lines.Err()
 }
 
 var expressionLineStarts = []string{
@@ -78,6 +88,16 @@ func parsedLine(logged string) (number int, text string, found bool) {
 	}
 	number, err := strconv.Atoi(place)
 	return number, text, err == nil
+}
+
+// enteredFile reads "SetParseFile: ${.PARSEDIR} = `/etc' ${.PARSEFILE} = `make.conf'".
+func enteredFile(logged string) (path string, found bool) {
+	_, place, found := strings.Cut(logged, ": ${.PARSEDIR} = `")
+	if !found {
+		return "", false
+	}
+	dir, file, _ := strings.Cut(strings.TrimSuffix(place, "'"), "' ${.PARSEFILE} = `")
+	return filepath.Join(dir, file), true
 }
 
 // loggedVariable reads "NAME = value".

@@ -27,7 +27,8 @@ type Complaint struct {
 // Mark returns the tree with its notes.
 func (m *Marker) Mark(nodes []translate.Node) []translate.Node {
 	marked := m.mark(nodes)
-	return append(append(marked, m.expansions...), m.note(translate.Pos{}))
+	marked = append(marked, m.expansions...)
+	return append(marked, m.note(translate.Pos{})) // What make says after this is not about the tree.
 }
 
 // Blame gives each complaint to the place that make noted last. Those from outside the tree are left out.
@@ -35,9 +36,12 @@ func (m *Marker) Blame(stderr string) []Complaint {
 	var complaints []Complaint
 	var at translate.Pos
 	for _, message := range Messages(stderr) {
-		if index, err := strconv.Atoi(message.Text); message.IsNote && err == nil && index < len(m.places) {
-			at = m.places[index]
-		} else if !message.IsNote && at.Line > 0 {
+		if message.IsNote {
+			index, err := strconv.Atoi(message.Text)
+			if err == nil && index < len(m.places) {
+				at = m.places[index]
+			}
+		} else if at.Line > 0 {
 			text, isWarning := strings.CutPrefix(message.Text, "warning: ")
 			complaints = append(complaints, Complaint{Pos: at, Text: text, IsWarning: isWarning})
 		}
@@ -53,7 +57,8 @@ func IsEvaluated(node translate.Node) bool {
 	case *translate.Assign:
 		return node.Operator == "!=" || strings.Contains(node.Name+node.Value, "$")
 	case *translate.Block:
-		return len(node.Branches) > 1 || node.Branches[0].Location == nil || strings.Contains(node.Branches[0].String(), "$")
+		first := node.Branches[0]
+		return len(node.Branches) > 1 || first.Location == nil || strings.Contains(first.String(), "$")
 	}
 	return true
 }
@@ -66,7 +71,8 @@ func (m *Marker) note(pos translate.Pos) translate.Node {
 func (m *Marker) mark(nodes []translate.Node) []translate.Node {
 	var marked []translate.Node
 	for _, node := range nodes {
-		if _, isBlock := node.(*translate.Block); IsEvaluated(node) && !isBlock {
+		_, isBlock := node.(*translate.Block) // Each of its branches gets a note.
+		if !isBlock && IsEvaluated(node) {
 			marked = append(marked, m.note(node.Position()))
 		}
 		switch node := node.(type) {
@@ -78,7 +84,8 @@ func (m *Marker) mark(nodes []translate.Node) []translate.Node {
 			marked = append(marked, m.directive(node)...)
 		case *translate.Assign:
 			marked = append(marked, node)
-			if m.Values && IsEvaluated(node) && (node.Operator == "=" || node.Operator == "+=" || node.Operator == "?=") {
+			storesUnexpanded := node.Operator == "=" || node.Operator == "+=" || node.Operator == "?="
+			if m.Values && storesUnexpanded && IsEvaluated(node) {
 				marked = append(marked, m.expandLater(node))
 			}
 		default:
@@ -102,10 +109,16 @@ func (m *Marker) directive(d *translate.Directive) []translate.Node {
 	switch {
 	case d.IsMessage() && (d.Name != "error" || m.Entered != nil):
 		return nil
-	case d.Name == "include" && m.Entered != nil && (d.Args[0] == '"' && d.Args[1] != '/' || strings.Contains(d.Args, "$")):
+	case d.Name == "include" && m.Entered != nil && mayDependOnDirectory(d.Args):
 		return []translate.Node{&translate.Directive{Name: "sinclude", Args: d.Args}}
 	}
 	return []translate.Node{d}
+}
+
+// mayDependOnDirectory is true for an include of "local.mk" or of "${.CURDIR}/local.mk".
+func mayDependOnDirectory(includeArgs string) bool {
+	isRelative := includeArgs[0] == '"' && includeArgs[1] != '/'
+	return isRelative || strings.Contains(includeArgs, "$")
 }
 
 // branches nests each .elif in an .else, which makes room for its note.
@@ -127,7 +140,8 @@ func (m *Marker) branches(branches []*translate.Branch) []translate.Node {
 	}
 	first.Body = m.mark(first.Body)
 	if len(branches) > 1 {
-		block.Branches = append(block.Branches, &translate.Branch{Directive: &translate.Directive{Name: "else"}, Body: m.branches(branches[1:])})
+		otherwise := &translate.Branch{Directive: &translate.Directive{Name: "else"}, Body: m.branches(branches[1:])}
+		block.Branches = append(block.Branches, otherwise)
 	}
 	return append(marked, block)
 }

@@ -38,7 +38,9 @@ func Messages(stderr string) []Message {
 		if _, note, isNote := strings.Cut(line, noteMark); isNote {
 			messages = append(messages, Message{Text: note, IsNote: true})
 		} else if !epilogue().MatchString(line) {
-			messages = append(messages, Message{Text: ownVariable().ReplaceAllString(ownPlace().ReplaceAllString(line, ""), "")})
+			text := ownPlace().ReplaceAllString(line, "")
+			text = ownVariable().ReplaceAllString(text, "")
+			messages = append(messages, Message{Text: text})
 		}
 	}
 	return messages

@@ -26,6 +26,7 @@ func (c Call) Read() (Reading, error) {
 	return r.Reading, err
 }
 
+// A reader builds a Reading from make's debug log: the rules from the parsed lines, and the variables from the dump at the end.
 type reader struct {
 	Reading
 	target    string
@@ -35,7 +36,7 @@ type reader struct {
 
 func (r *reader) add(line string) {
 	if strings.HasPrefix(line, "#***") {
-		// The framework moves some to the command line.
+		// Both the global variables and those of the command line count, since the framework moves some there.
 		r.inGlobals = strings.HasSuffix(line, " Variables:")
 		if r.inGlobals && r.Variables == nil {
 			r.Variables = map[string]string{}
@@ -49,7 +50,8 @@ func (r *reader) add(line string) {
 		return
 	}
 	if r.begun != "" {
-		line, r.begun = r.begun+" "+strings.TrimLeft(line, " \t"), ""
+		line = r.begun + " " + strings.TrimLeft(line, " \t")
+		r.begun = ""
 	}
 	if begun, goesOn := strings.CutSuffix(line, `\`); goesOn {
 		r.begun = begun
@@ -92,7 +94,8 @@ func targetsOf(code string) (targets string, isRule bool) {
 
 var bookkeeping = []string{
 	".ALLTARGETS", ".CURDIR", ".INCLUDEDFROMDIR", ".INCLUDEDFROMFILE", ".MAKE.MAKEFILES", ".MAKE.PID", ".MAKE.PPID",
-	".MAKEFLAGS", ".MAKEOVERRIDES", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline", "MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
+	".MAKEFLAGS", ".MAKEOVERRIDES", ".OBJDIR", ".PARSEDIR", ".PARSEFILE", ".PATH", ".newline",
+	"MAKEFILE", "MFLAGS", "PKGPATH", "BSD_PKG_MK",
 }
 
 // isBookkeeping reports whether make sets a variable to describe its own run.
@@ -100,15 +103,17 @@ func isBookkeeping(name string) bool {
 	return strings.HasPrefix(name, ".BFD.") || slices.Contains(bookkeeping, name)
 }
 
-// MayReach reports whether expanding any of the expressions could look at any of the named variables.
+// MayReach reports whether any of the expressions may depend on any of the named variables, however indirectly.
+// With CFLAGS=${OPTIMIZE} and OPTIMIZE=-O${LEVEL}, the expression ${CFLAGS} reaches LEVEL. In doubt it says yes.
 func (r Reading) MayReach(expressions, names []string) bool {
 	seen := map[string]bool{}
 	for pending := slices.Clone(expressions); len(pending) > 0; pending = pending[1:] {
+		text := pending[0]
 		// A name can also stand bare, as in ${defined(A):?x:y}.
-		if slices.ContainsFunc(names, func(name string) bool { return strings.Contains(pending[0], name) }) {
+		if slices.ContainsFunc(names, func(name string) bool { return strings.Contains(text, name) }) {
 			return true
 		}
-		for _, reference := range maketext.References(pending[0]) {
+		for _, reference := range maketext.References(text) {
 			if strings.Contains(reference, "${:U") {
 				reference = maketext.WithLoopWords(reference)
 			}
@@ -120,21 +125,33 @@ func (r Reading) MayReach(expressions, names []string) bool {
 				pending = append(pending, r.Variables[reference])
 				continue
 			}
-			// The name is put together, or is a condition.
+			// The name is put together, as CFLAGS_${ARCH} is, or is a condition.
 			glob, err := maketext.ParseGlob(reference)
 			if err != nil || slices.ContainsFunc(names, glob.Match) {
 				return true
 			}
-			prefix, isCondition := glob.Prefix(), strings.Contains(reference, "(")
-			for name, value := range r.Variables {
-				mayBeNamed := strings.HasPrefix(name, prefix) && glob.Match(name)
-				mayBeTested := isCondition && strings.Contains(reference, name)
-				if (mayBeNamed || mayBeTested) && !seen[name] {
+			for _, name := range r.variablesMeantBy(reference, glob) {
+				if !seen[name] {
 					seen[name] = true
-					pending = append(pending, value)
+					pending = append(pending, r.Variables[name])
 				}
 			}
 		}
 	}
 	return false
+}
+
+// variablesMeantBy returns the variables that a composed name may stand for, or that a condition may test.
+func (r Reading) variablesMeantBy(reference string, glob maketext.Glob) []string {
+	prefix := glob.Prefix() // It rules out most names faster than Match.
+	isCondition := strings.Contains(reference, "(")
+	var names []string
+	for name := range r.Variables {
+		mayBeNamed := strings.HasPrefix(name, prefix) && glob.Match(name)
+		mayBeTested := isCondition && strings.Contains(reference, name)
+		if mayBeNamed || mayBeTested {
+			names = append(names, name)
+		}
+	}
+	return names
 }
