@@ -31,9 +31,11 @@ type Report struct {
 
 // A reading is what one make did with make.conf.
 type reading struct {
-	ours, trustsCache           bool
-	loader, source, cache, user string
-	program                     string
+	ours        bool // It read our buildflags.mk.
+	trustsCache bool // It took the cache for fresh.
+
+	// The paths that it used.
+	loader, source, cache, user, program string
 }
 
 // Ask changes no file. State is that of config's cache.
@@ -41,30 +43,49 @@ func Ask(config cache.Config, state cache.State, tree string) Report {
 	report := Report{MakeConf: realmake.Conf(), UserFile: cache.UserSource()}
 	r, where, err := readSomewhere(tree)
 	if r.ours {
-		report.Loader, report.Source, report.Cache, report.UserFile = r.loader, r.source, r.cache, r.user
+		report.Loader = r.loader
+		report.Source = r.source
+		report.Cache = r.cache
+		report.UserFile = r.user
 	}
-	if info, err := os.Stat(report.UserFile); err != nil || !info.Mode().IsRegular() {
-		report.UserFile = ""
-	} else if own := source.Take(report.UserFile); own.Err != nil {
-		report.UserError = source.Summary(own.Err)
-	} else if err := source.Check(own.Files); err != nil {
-		report.UserError = source.Summary(err)
-	}
+	report.checkUserFile()
 	if err != nil {
 		report.Reason = err.Error()
-	} else if report.Reason = r.obstacle(config, state, report); report.Reason == "" {
-		report.InForce, report.Reason = true, report.MakeConf+" includes "+r.loader+where
-		if r.cache != config.Path {
-			report.Reason += ", but with the cache " + r.cache + "; run buildflagsd setup again"
-		}
+		return report
+	}
+	if obstacle := r.obstacle(config, state, report); obstacle != "" {
+		report.Reason = obstacle
+		return report
+	}
+	report.InForce = true
+	report.Reason = report.MakeConf + " includes " + r.loader + where
+	if r.cache != config.Path {
+		report.Reason += ", but with the cache " + r.cache + "; run buildflagsd setup again"
 	}
 	return report
+}
+
+// checkUserFile clears UserFile if there is no such file, and sets UserError if it has a fault.
+func (r *Report) checkUserFile() {
+	info, err := os.Stat(r.UserFile)
+	if err != nil || !info.Mode().IsRegular() {
+		r.UserFile = ""
+		return
+	}
+	snapshot := source.Take(r.UserFile)
+	if snapshot.Err != nil {
+		r.UserError = source.Summary(snapshot.Err)
+	} else if err := source.Check(snapshot.Files); err != nil {
+		r.UserError = source.Summary(err)
+	}
 }
 
 // obstacle returns why make does not get the source's settings, or "".
 func (r reading) obstacle(config cache.Config, state cache.State, report Report) string {
 	if r.ours && r.cache != config.Path {
-		config.Path, config.Outputs = r.cache, nil
+		// What counts is the state of the cache that make uses.
+		config.Path = r.cache
+		config.Outputs = nil
 		state = cache.New(config).Status().State
 	}
 	_, programErr := exec.LookPath(r.program)
@@ -74,7 +95,9 @@ func (r reading) obstacle(config cache.Config, state cache.State, report Report)
 	case !r.ours:
 		return report.MakeConf + " does not include buildflags.mk; run buildflagsd setup"
 	case !source.SameFile(r.source, config.Source):
-		return fmt.Sprintf("make reads %q, not %s; remove any BUILDFLAGS_CONF from %s and the environment, and run buildflagsd setup again", r.source, config.Source, report.MakeConf)
+		return fmt.Sprintf(
+			"make reads %q, not %s; remove any BUILDFLAGS_CONF from %s and the environment, and run buildflagsd setup again",
+			r.source, config.Source, report.MakeConf)
 	case state == cache.Broken:
 		return "the source has errors, so make has at best the last good settings"
 	case report.UserError != "":
@@ -94,7 +117,8 @@ func readSomewhere(tree string) (r reading, where string, err error) {
 		return r, "", err
 	}
 	defer remove()
-	if r, err = read(empty); err != nil || r.ours {
+	r, err = read(empty)
+	if err != nil || r.ours {
 		return r, "", err
 	}
 	if origin := ports.AnyPort(tree); origin != "" {
@@ -116,11 +140,24 @@ func askMake(dir, text string, expressions ...string) ([]string, error) {
 
 func read(dir string) (reading, error) {
 	values, err := askMake(dir, "",
-		"${.BFD.done}", "${.BFD.fresh}", "${BUILDFLAGS_CONF}", "${BUILDFLAGS_CACHE}", "${BUILDFLAGS_USER}", "${BUILDFLAGSD}", "${.MAKE.MAKEFILES}")
+		"${.BFD.done}",
+		"${.BFD.fresh}",
+		"${BUILDFLAGS_CONF}",
+		"${BUILDFLAGS_CACHE}",
+		"${BUILDFLAGS_USER}",
+		"${BUILDFLAGSD}",
+		"${.MAKE.MAKEFILES}")
 	if err != nil {
 		return reading{}, err
 	}
-	r := reading{ours: values[0] != "", trustsCache: values[1] != "", source: values[2], cache: values[3], user: values[4], program: values[5]}
+	r := reading{
+		ours:        values[0] != "",
+		trustsCache: values[1] != "",
+		source:      values[2],
+		cache:       values[3],
+		user:        values[4],
+		program:     values[5],
+	}
 	files := strings.Fields(values[6])
 	if i := slices.IndexFunc(files, func(file string) bool { return strings.HasSuffix(file, "/buildflags.mk") }); i >= 0 {
 		r.loader = files[i]

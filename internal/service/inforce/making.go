@@ -12,9 +12,8 @@ import (
 )
 
 const (
-	// reloadPatience is for a daemon to act on SIGHUP, and probesPatience, in multiples of the limit for one, for all its probes.
-	reloadPatience = 5 * time.Second
-	probesPatience = 10
+	reloadPatience = 5 * time.Second // For a daemon to act on SIGHUP.
+	probesPatience = 10              // For all its probes, in multiples of the limit for one.
 )
 
 // MakePresets has presets made, by the cache's daemon if there is one, and returns what a port then takes.

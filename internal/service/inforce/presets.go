@@ -1,6 +1,7 @@
 package inforce
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -29,75 +30,103 @@ func AskPresets(cachePath, tree string, daemonRuns bool) Presets {
 	}
 	published := presets.PublishedBeside(cachePath)
 	p := Presets{Enabled: true, LeftOut: published.Notes}
-	origin := ports.AnyPort(tree)
-	if origin == "" {
-		p.Reason = "there is no port in " + tree + "; name the tree with ports_tree in buildflagsd.toml"
-		return p
-	}
-	dir := ports.Dir(tree, origin)
-	obstacle, err := obstacleIn(dir, tree)
-	if p.Reason = obstacle; obstacle != "" {
-		return p
-	}
-	var values []string
-	if err == nil {
-		values, err = askMake(dir, presets.EmptyPort(""), "${"+presets.TakenVariable+"}", "${.BFD.same}")
-	}
+	taken, areFresh, err := takenByAPort(tree)
 	switch {
 	case err != nil:
 		p.Reason = err.Error()
-	case values[0] != "":
-		p.InForce, p.Taken = true, strings.Fields(values[0])
-	case daemonRuns && published.Pending != "":
-		p.Reason = "the daemon is making them, since " + published.Pending + "; ask again in a moment"
-	case daemonRuns && !published.Exists:
-		p.Reason = "the daemon started before they were turned on, or reads another settings file; run service buildflagsd reload"
-	case !published.Exists || published.Pending != "":
-		p.Reason = "none are made yet; start the daemon, or run buildflagsd -once"
-	case !published.HasAnswers && published.Notes == nil:
-		p.Reason = "this tree's framework has no probe to spare"
-	case !published.HasAnswers:
-		p.Reason = "every answer was left out, for the reasons below"
-	case values[1] != "":
-		p.Reason = "a variable in each probe, such as LOCALBASE or CC, has another value than the framework's own"
-	case daemonRuns:
-		p.Reason = "a file behind them has changed, or they were made for another make.conf than " + realmake.Conf() + "; the daemon makes new ones after a change"
+	case taken != "":
+		p.InForce = true
+		p.Taken = strings.Fields(taken)
 	default:
-		p.Reason = "the machine has booted since they were made, or make.conf, the compiler or the framework has changed; run buildflagsd -once"
+		p.Reason = whyNoneTaken(published, areFresh, daemonRuns)
 	}
 	return p
 }
 
-// obstacleIn returns what keeps a make from presets however fresh they are, or "".
-func obstacleIn(dir, tree string) (string, error) {
-	expressions := []string{"${.BFD.done}", "${.BFD.path:Dnew}", "${BUILDFLAGS_PRESETS:tl}", "${PORTSDIR}", "${BSDPORTMK:N*" + presets.Suffix + ".d/*}", ""}
-	for _, name := range presets.ForeignBuild {
-		expressions[len(expressions)-1] += "${" + name + ":D" + name + "} "
+// takenByAPort returns the labels of the answers that a port takes, and whether its make finds the presets fresh.
+func takenByAPort(tree string) (taken string, areFresh bool, err error) {
+	origin := ports.AnyPort(tree)
+	if origin == "" {
+		return "", false, errors.New("there is no port in " + tree + "; name the tree with ports_tree in buildflagsd.toml")
 	}
-	values, err := askMake(dir, "", expressions...)
+	dir := ports.Dir(tree, origin)
+	if err := checkObstacles(dir, tree); err != nil {
+		return "", false, err
+	}
+	values, err := askMake(dir, presets.EmptyPort(""), "${"+presets.TakenVariable+"}", "${.BFD.same}")
 	if err != nil {
-		return "", err
+		return "", false, err
 	}
-	readsLoader, loaderKnowsPresets, switchedOff := values[0] != "", values[1] != "", values[2] == "no"
-	portsDir, framework, foreign := values[3], values[4], strings.Fields(values[5])
-	switch {
-	case !readsLoader:
-		return "make does not read buildflags.mk; run buildflagsd setup", nil
-	case !loaderKnowsPresets:
-		return "buildflags.mk is from a release without them; run buildflagsd setup again", nil
-	case switchedOff:
-		return "BUILDFLAGS_PRESETS=no is set " + whereSet("BUILDFLAGS_PRESETS") + "; remove it", nil
-	case portsDir != "" && source.Physical(portsDir) != source.Physical(tree):
-		return fmt.Sprintf("they are for %s, but PORTSDIR is set to %s %s; remove that, or name that tree with ports_tree in buildflagsd.toml", tree, portsDir, whereSet("PORTSDIR")), nil
-	case strings.HasSuffix(framework, ".mk"):
-		foreign = append(foreign, "BSDPORTMK")
-	}
-	if len(foreign) > 0 {
-		return fmt.Sprintf("%s is set %s, and could change the answers; set it only for the ports that need it", foreign[0], whereSet(foreign[0])), nil
-	}
-	return "", nil
+	return values[0], values[1] != "", nil
 }
 
+func whyNoneTaken(published presets.Published, areFresh, daemonRuns bool) string {
+	switch {
+	case daemonRuns && published.Pending != "":
+		return "the daemon is making them, since " + published.Pending + "; ask again in a moment"
+	case daemonRuns && !published.Exists:
+		return "the daemon started before they were turned on, or reads another settings file; run service buildflagsd reload"
+	case !published.Exists || published.Pending != "":
+		return "none are made yet; start the daemon, or run buildflagsd -once"
+	case !published.HasAnswers && published.Notes == nil:
+		return "this tree's framework has no probe to spare"
+	case !published.HasAnswers:
+		return "every answer was left out, for the reasons below"
+	case areFresh:
+		return "a variable in each probe, such as LOCALBASE or CC, has another value than the framework's own"
+	case daemonRuns:
+		return "a file behind them has changed, or they were made for another make.conf than " + realmake.Conf() +
+			"; the daemon makes new ones after a change"
+	}
+	return "the machine has booted since they were made, or make.conf, the compiler or the framework has changed; run buildflagsd -once"
+}
+
+// checkObstacles returns an error for what keeps a make in dir from presets, however fresh they are.
+func checkObstacles(dir, tree string) error {
+	var definedForeignNames string
+	for _, name := range presets.ForeignBuild {
+		definedForeignNames += "${" + name + ":D" + name + "} "
+	}
+	values, err := askMake(dir, "",
+		"${.BFD.done}",
+		"${.BFD.path:Dnew}",
+		"${BUILDFLAGS_PRESETS:tl}",
+		"${PORTSDIR}",
+		"${BSDPORTMK:N*"+presets.Suffix+".d/*}",
+		definedForeignNames)
+	if err != nil {
+		return err
+	}
+	var (
+		readsLoader        = values[0] != ""
+		loaderKnowsPresets = values[1] != ""
+		switchedOff        = values[2] == "no"
+		portsDir           = values[3]
+		hasOtherFramework  = strings.HasSuffix(values[4], ".mk")
+		foreign            = strings.Fields(values[5])
+	)
+	if hasOtherFramework {
+		foreign = append(foreign, "BSDPORTMK")
+	}
+	switch {
+	case !readsLoader:
+		return errors.New("make does not read buildflags.mk; run buildflagsd setup")
+	case !loaderKnowsPresets:
+		return errors.New("buildflags.mk is from a release without them; run buildflagsd setup again")
+	case switchedOff:
+		return fmt.Errorf("BUILDFLAGS_PRESETS=no is set %s; remove it", whereSet("BUILDFLAGS_PRESETS"))
+	case portsDir != "" && source.Physical(portsDir) != source.Physical(tree):
+		return fmt.Errorf(
+			"they are for %s, but PORTSDIR is set to %s %s; remove that, or name that tree with ports_tree in buildflagsd.toml",
+			tree, portsDir, whereSet("PORTSDIR"))
+	case len(foreign) > 0:
+		return fmt.Errorf("%s is set %s, and could change the answers; set it only for the ports that need it",
+			foreign[0], whereSet(foreign[0]))
+	}
+	return nil
+}
+
+// whereSet returns words such as "at /etc/make.conf:3".
 func whereSet(name string) string {
 	text, _ := os.ReadFile(realmake.Conf())
 	for _, line := range slices.Backward(makeconf.Lines(string(text))) {

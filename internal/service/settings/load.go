@@ -90,20 +90,15 @@ func Load(path string) (Settings, error) {
 	if err != nil {
 		return Default(), err
 	}
-	for i, line := range strings.Split(text, "\n") {
-		if !utf8.ValidString(line) {
-			return Default(), fmt.Errorf("%s:%d: this line is in Latin-1 or another old encoding, and TOML must be UTF-8; convert the file with iconv -f latin1 -t utf-8", path, i+1)
-		}
+	if err := checkUTF8(path, text); err != nil {
+		return Default(), err
 	}
-	var f file
-	meta, err := toml.Decode(text, &f)
-	if syntax, ok := errors.AsType[toml.ParseError](err); ok && len(meta.Keys()) == 0 {
-		return Default(), fmt.Errorf(`%s:%d:%d: %s; write each setting once, as key = "text" or key = true`, path, syntax.Position.Line, syntax.Position.Col, syntax.Message)
-	} else if err != nil { // No other key has a type to be wrong about.
-		return Default(), fmt.Errorf(`%s: output: write [[output]], with two brackets, and under it file = "/path"`, path)
+	f, unknownKeys, err := decode(path, text)
+	if err != nil {
+		return Default(), err
 	}
 	c := converter{file: path}
-	for _, key := range meta.Undecoded() {
+	for _, key := range unknownKeys {
 		c.unknown(key)
 	}
 	s := c.settings(f)
@@ -111,6 +106,30 @@ func Load(path string) (Settings, error) {
 		return Default(), errors.Join(c.errors...)
 	}
 	return s, nil
+}
+
+func checkUTF8(path, text string) error {
+	for i, line := range strings.Split(text, "\n") {
+		if !utf8.ValidString(line) {
+			return fmt.Errorf("%s:%d: this line is in Latin-1 or another old encoding, and TOML must be UTF-8; "+
+				"convert the file with iconv -f latin1 -t utf-8", path, i+1)
+		}
+	}
+	return nil
+}
+
+// decode parses the TOML, and puts the decoder's errors into our words.
+func decode(path, text string) (f file, unknownKeys []toml.Key, err error) {
+	meta, err := toml.Decode(text, &f)
+	syntax, isParseError := errors.AsType[toml.ParseError](err)
+	if isParseError && len(meta.Keys()) == 0 {
+		return f, nil, fmt.Errorf(`%s:%d:%d: %s; write each setting once, as key = "text" or key = true`,
+			path, syntax.Position.Line, syntax.Position.Col, syntax.Message)
+	}
+	if err != nil { // No other key has a type to be wrong about.
+		return f, nil, fmt.Errorf(`%s: output: write [[output]], with two brackets, and under it file = "/path"`, path)
+	}
+	return f, meta.Undecoded(), nil
 }
 
 // A converter checks values, and gathers an error for each bad one.
@@ -124,7 +143,8 @@ func (c *converter) fail(key, problem string) {
 }
 
 func (c *converter) unknown(key toml.Key) {
-	name, table := key[len(key)-1], reflect.TypeFor[file]()
+	name := key[len(key)-1]
+	table := reflect.TypeFor[file]()
 	inOutput := len(key) > 1 && key[0] == "output"
 	advice := "see buildflagsd.toml(5)"
 	if _, distance := spelling.Nearest(name, keysOf(table)); inOutput && distance == 0 {
@@ -162,7 +182,8 @@ func (c *converter) settings(f file) Settings {
 	c.path("run_dir", f.RunDir, &s.Presets.RunDir)
 	c.duration("probe_limit", f.ProbeLimit, &s.Presets.Patience, 100*time.Millisecond, time.Hour)
 	var withPresets bool
-	if c.boolean("presets", f.Presets, &withPresets); withPresets {
+	c.boolean("presets", f.Presets, &withPresets)
+	if withPresets {
 		s.Presets.Tree = s.PortsTree()
 	}
 	choose(c, "log_level", f.LogLevel, &s.LogLevel, map[string]slog.Level{
@@ -221,7 +242,8 @@ func (c *converter) boolean(key string, v *value, into *bool) {
 	if v == nil {
 		return
 	}
-	if *into = v.text == "true"; !v.isBool {
+	*into = v.text == "true"
+	if !v.isBool {
 		c.fail(key, fmt.Sprintf("%v is no switch; write true or false, without quotes", v))
 	}
 }

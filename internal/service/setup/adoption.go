@@ -26,14 +26,18 @@ const (
 	sectionEnd   = "# The end of the lines from make.conf.\n"
 )
 
-var section = lazy.Regexp(`(?ms)^# buildflagsd setup -adopt moved these lines here from ("[^\n]*") \((\w+)\)([^\n]*)\n(.*?)^# The end of the lines from make\.conf\.\r?(?:\n|\z)`)
+var section = lazy.Regexp(`(?ms)` +
+	`^# buildflagsd setup -adopt moved these lines here from ("[^\n]*") \((\w+)\)([^\n]*)\n` +
+	`(.*?)` +
+	`^# The end of the lines from make\.conf\.\r?(?:\n|\z)`)
 
 // CommentedOut returns a make.conf without the adopted lines.
 func (a Adoption) CommentedOut(text string) string {
 	var b strings.Builder
 	number := 0
 	for line := range strings.Lines(text) {
-		if number++; slices.Contains(a.Lines, number) {
+		number++
+		if slices.Contains(a.Lines, number) {
 			if number == slices.Min(a.Lines) {
 				b.WriteString(makeconf.AdoptedMark + a.Source + " #\n")
 			}
@@ -52,10 +56,11 @@ func (a Adoption) addedTo(src content) content {
 		return src
 	}
 	enclosed := func(lines string) string {
-		note := ""
 		if lines == "" {
 			return ""
-		} else if !src.exists {
+		}
+		note := ""
+		if !src.exists {
 			note = andFile
 		}
 		return fmt.Sprintf(sectionStart, source.Physical(a.MakeConf), crc32.ChecksumIEEE([]byte(lines)), note) + lines + sectionEnd
@@ -89,7 +94,9 @@ func (m content) withoutAdopted(makeConf string) content {
 		if from != strconv.Quote(source.Physical(makeConf)) {
 			return whole
 		}
-		created = created || strings.Contains(note, andFile)
+		if strings.Contains(note, andFile) {
+			created = true
+		}
 		if sum == fmt.Sprintf("%08x", crc32.ChecksumIEEE([]byte(lines))) {
 			return ""
 		}
@@ -99,10 +106,13 @@ func (m content) withoutAdopted(makeConf string) content {
 		}
 		return kept
 	})
-	return content{text: text, exists: m.exists && !(created && text == "")}
+	if created && text == "" {
+		return content{} // The adoption made the file, and nothing was added since.
+	}
+	return content{text: text, exists: m.exists}
 }
 
-// stillHolds returns an adopted line of a make.conf that a source says too, or "".
+// stillHolds returns an adopted += of a make.conf that a source says too, and that would thus count twice; or "".
 func (m content) stillHolds(makeConf content) string {
 	squeezed := func(text string) string { return strings.Join(strings.Fields(text), "") }
 	own := map[string]bool{}
@@ -110,7 +120,8 @@ func (m content) stillHolds(makeConf content) string {
 		own[squeezed(line)] = true
 	}
 	for line := range strings.Lines(makeConf.text) {
-		if code, adopted := strings.CutPrefix(line, makeconf.AdoptedPrefix); adopted && strings.Contains(code, "+=") && own[squeezed(code)] {
+		code, adopted := strings.CutPrefix(line, makeconf.AdoptedPrefix)
+		if adopted && strings.Contains(code, "+=") && own[squeezed(code)] {
 			return strings.TrimSpace(code)
 		}
 	}

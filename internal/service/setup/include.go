@@ -29,11 +29,12 @@ type content struct {
 func (m content) withLoader(loader string) content {
 	path := maketext.IncludePath(loader)
 	include := `.sinclude "` + path + "\"\n"
-	if before, after, found := strings.Cut("\n"+m.text, "\n"+include); found && !makeconf.ReadsLoader(before) && !makeconf.ReadsLoader(after) {
+	if isOnlyLoaderInclude(include, m.text) {
 		return m
 	}
 	m = m.undone()
-	switch switched, ok := switchOver(m.text, path); {
+	switched, ok := switchOver(m.text, path)
+	switch {
 	case ok:
 		m.text = switched
 	case !m.exists:
@@ -44,6 +45,12 @@ func (m content) withLoader(loader string) content {
 		m.text += makeconf.AddedMark + ".\n" + include
 	}
 	return content{text: m.text, exists: true}
+}
+
+// isOnlyLoaderInclude reports whether text has this line, and no other include of a buildflags.mk.
+func isOnlyLoaderInclude(line, text string) bool {
+	before, after, found := strings.Cut("\n"+text, "\n"+line)
+	return found && !makeconf.ReadsLoader(before) && !makeconf.ReadsLoader(after)
 }
 
 // softened makes an .include an .sinclude, which does not fail once the file is gone.
@@ -57,12 +64,14 @@ func softened(line makeconf.Line, raw string) string {
 // switchOver points an existing include at path, and so keeps its place in the file.
 func switchOver(text, path string) (switched string, ok bool) {
 	switched = makeconf.Rewritten(text, func(line makeconf.Line) string {
-		first, _, _ := strings.Cut(line.Raw, "\n")
-		code, _, _ := strings.Cut(first, "#")
 		if !line.MayLeadToLoader() {
 			return line.Raw
 		}
-		ok = ok || makeconf.LoaderPath().MatchString(code)
+		first, _, _ := strings.Cut(line.Raw, "\n")
+		code, _, _ := strings.Cut(first, "#")
+		if makeconf.LoaderPath().MatchString(code) {
+			ok = true
+		}
 		changed := softened(line, makeconf.LoaderPath().ReplaceAllLiteralString(code, path))
 		if changed == code {
 			return line.Raw
@@ -97,16 +106,20 @@ func (m content) undone() content {
 		if i+1 < len(lines) {
 			next = lines[i+1]
 		}
-		switch original, replaced := strings.CutPrefix(mark, makeconf.ReplacedMark); {
+		original, replaced := strings.CutPrefix(mark, makeconf.ReplacedMark)
+		switch {
 		case replaced && slices.ContainsFunc(makeconf.Lines(next), makeconf.Line.MayLeadToLoader):
-			kept += strings.TrimSuffix(original, " #\n") + next[len(strings.TrimSuffix(next, "\n")):]
+			kept += strings.TrimSuffix(original, " #\n")
+			if strings.HasSuffix(next, "\n") {
+				kept += "\n"
+			}
 			i++
 		case strings.HasPrefix(mark, makeconf.AddedMark):
 			if strings.HasPrefix(next, ".sinclude") {
 				i++
 			}
 			if strings.Join(lines[i+1:], "") != "" {
-				break
+				continue // The user's later lines need the line end and the file.
 			}
 			if strings.Contains(mark, andLineEnd) {
 				kept = strings.TrimSuffix(kept, "\n")
@@ -124,7 +137,8 @@ func (m content) safeToRead() content {
 	text := m.text
 	m.text = makeconf.Rewritten(text, func(line makeconf.Line) string {
 		path := line.Include().Path
-		if !filepath.IsAbs(path) || maketext.HasExpression(path) || source.StatOf(path).Exists() || strings.Contains(text, "exists("+path) {
+		isGone := filepath.IsAbs(path) && !maketext.HasExpression(path) && !source.StatOf(path).Exists()
+		if !isGone || strings.Contains(text, "exists("+path) {
 			return line.Raw
 		}
 		return softened(line, line.Raw)

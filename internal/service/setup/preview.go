@@ -17,7 +17,8 @@ func (c Change) String() string {
 	if !c.to.exists {
 		text = "remove " + c.path
 	}
-	_, hunks, _ := strings.Cut(string(diff.Diff("", c.from.unmarked(), "", c.to.unmarked())), "\n@@")
+	unified := diff.Diff("", c.from.unmarked(), "", c.to.unmarked())
+	_, hunks, _ := strings.Cut(string(unified), "\n@@")
 	for line := range strings.SplitSeq(hunks, "\n") {
 		if len(line) > 1 && (line[0] == '-' || line[0] == '+') {
 			text += "\n  " + line[:1] + " " + line[1:]
@@ -30,7 +31,8 @@ func (c Change) String() string {
 func (m content) unmarked() []byte {
 	var text []byte
 	for line := range strings.Lines(m.text) {
-		text = append(text, strings.TrimSuffix(strings.TrimPrefix(line, makeconf.AdoptedPrefix), "\n")+"\n"...)
+		line = strings.TrimPrefix(line, makeconf.AdoptedPrefix)
+		text = append(text, strings.TrimSuffix(line, "\n")+"\n"...)
 	}
 	return text
 }

@@ -31,7 +31,8 @@ func Plan(makeConfPath, loaderPath string, loader []byte, adoption Adoption) ([]
 	if err != nil {
 		return nil, err
 	}
-	if firstLine, _, _ := bytes.Cut(loader, []byte("\n")); oldLoader.text != "" && !strings.HasPrefix(oldLoader.text, string(firstLine)) {
+	firstLine, _, _ := bytes.Cut(loader, []byte("\n"))
+	if oldLoader.text != "" && !strings.HasPrefix(oldLoader.text, string(firstLine)) {
 		return nil, fmt.Errorf("%s: not written by buildflagsd, so left alone; name another file with -mk", loaderPath)
 	}
 	conf, err := read(makeConfPath)
@@ -58,7 +59,12 @@ func PlanUndo(makeConfPath string) (changes []Change, warnings []string, err err
 	}
 	restored, sources := conf.undone().givenBack()
 	if restored != conf {
-		changes = append(changes, Change{path: makeConfPath, from: conf, to: restored.safeToRead(), moved: linesNamed("put back in force", conf.adoptedLines())})
+		changes = append(changes, Change{
+			path:  makeConfPath,
+			from:  conf,
+			to:    restored.safeToRead(),
+			moved: linesNamed("put back in force", conf.adoptedLines()),
+		})
 	}
 	for _, path := range sources {
 		src, err := read(path)
@@ -67,7 +73,8 @@ func PlanUndo(makeConfPath string) (changes []Change, warnings []string, err err
 		}
 		rest := src.withoutAdopted(makeConfPath)
 		if src.exists && rest == src {
-			warnings = append(warnings, path+" has no marked lines from "+makeConfPath+"; run buildflagsd check for those that stand in both files")
+			warnings = append(warnings,
+				path+" has no marked lines from "+makeConfPath+"; run buildflagsd check for those that stand in both files")
 		} else if line := rest.stillHolds(conf); line != "" {
 			warnings = append(warnings, path+" has "+line+" too; run buildflagsd check for the lines that stand in both files")
 		}
