@@ -27,24 +27,27 @@ func runCheck(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
 	strict := in.flags.Bool("strict", false, "exit 1 on warnings too")
 	options := lint.Options{UserSource: cache.UserSource()}
-	in.flags.BoolVar(&options.AskMake, "make", false, "also have make parse the result and evaluate the ports that it names, which runs their commands")
+	in.flags.BoolVar(&options.AskMake, "make", false,
+		"also have make parse the result and evaluate the ports that it names, which runs their commands")
 	in.treeFlag()
 	s, err := in.parse(unlimited)
 	if err != nil {
 		return err
 	}
-	options.Tree, options.Progress, options.Ports = s.KnownTree(), progress(), portsTree(s)
+	options.Tree = s.KnownTree()
+	options.Progress = progress()
+	options.Ports = portsTree(s)
 	options.Notice = notice
 	configs, err := configsToCheck(in, s)
 	findings := []lint.Finding{}
 	var files []source.File
 	for _, config := range configs {
-		options.Dialect, options.Builder = config.dialect, config.builder
-		options.Source, options.Published, options.MakeConf = config.source, config.published, config.makeConf
-		found, makeErr := lint.Check(config.files, options)
+		found, makeErr := config.check(options)
+		err = errors.Join(err, makeErr)
 		// Outputs may share a source.
 		found = slices.DeleteFunc(found, func(f lint.Finding) bool { return slices.Contains(findings, f) })
-		findings, files, err = append(findings, found...), append(files, config.files...), errors.Join(err, makeErr)
+		findings = append(findings, found...)
+		files = append(files, config.files...)
 	}
 	if *asJSON {
 		err = errors.Join(err, printJSON(map[string][]lint.Finding{"findings": findings}))
@@ -67,6 +70,24 @@ type config struct {
 	source, published, makeConf string
 }
 
+func (c config) check(options lint.Options) ([]lint.Finding, error) {
+	options.Dialect = c.dialect
+	options.Builder = c.builder
+	options.Source = c.source
+	options.Published = c.published
+	options.MakeConf = c.makeConf
+	return lint.Check(c.files, options)
+}
+
+// read fills in the files of the config's source, after those of the user's own if that is not "".
+func (c *config) read(userSource string) (err error) {
+	c.files, err = source.InForce(userSource, c.source)
+	if err == nil && len(c.files) == 0 {
+		notice(fmt.Sprintf("there is no %s, so it gives no settings", c.source))
+	}
+	return err
+}
+
 func configOf(output cache.Output) config {
 	return config{dialect: output.Dialect, builder: lint.BuilderOf(output.Path), published: output.Path}
 }
@@ -74,37 +95,39 @@ func configOf(output cache.Output) config {
 // configsToCheck returns the named files, or else what make reads and each output's source.
 func configsToCheck(in *invocation, s settings.Settings) ([]config, error) {
 	if len(in.operands) > 0 {
-		files, err := readFiles(in.operands)
-		named := config{makeConf: realmake.Conf()}
-		for _, output := range s.Cache.Outputs {
-			if isItsOwn := !source.SameFile(output.Source, s.Cache.Source); isItsOwn && source.SameFile(output.Source, in.operands[0]) {
-				named = configOf(output)
-			}
-		}
-		named.files = files
+		named, err := namedConfig(in.operands, s.Cache)
 		return []config{named}, err
 	}
-	var configs []config
-	var failures error
-	add := func(user, path string, c config) {
-		var err error
-		c.source = path
-		if c.files, err = source.InForce(user, path); err == nil && len(c.files) == 0 {
-			notice(fmt.Sprintf("there is no %s, so it gives no settings", path))
-		}
-		configs, failures = append(configs, c), errors.Join(failures, err)
-	}
-	system := config{published: s.Cache.Path, makeConf: realmake.Conf()}
+	system := config{source: s.Cache.Source, published: s.Cache.Path, makeConf: realmake.Conf()}
 	if in.source != "" && in.cache == "" {
 		system.published = "" // A draft, most likely, which the system's cache will never show.
 	}
-	add(cache.UserSource(), s.Cache.Source, system)
+	failures := system.read(cache.UserSource())
+	configs := []config{system}
 	for _, output := range s.Cache.Outputs {
-		if _, err := source.ReadAll(output.Source); output.Source != "" && errors.Is(err, fs.ErrNotExist) {
+		_, err := source.ReadAll(output.Source)
+		if output.Source != "" && errors.Is(err, fs.ErrNotExist) {
 			failures = errors.Join(failures, fmt.Errorf("%w; mend the source of the output %s", err, output.Path))
 			continue
 		}
-		add("", cmp.Or(output.Source, s.Cache.Source), configOf(output))
+		c := configOf(output)
+		c.source = cmp.Or(output.Source, s.Cache.Source)
+		failures = errors.Join(failures, c.read(""))
+		configs = append(configs, c)
 	}
 	return configs, failures
+}
+
+// namedConfig reads the files on the command line. If the first is an output's own source, they are checked as that output.
+func namedConfig(names []string, system cache.Config) (config, error) {
+	files, err := readFiles(names)
+	named := config{makeConf: realmake.Conf()}
+	for _, output := range system.Outputs {
+		hasOwnSource := !source.SameFile(output.Source, system.Source)
+		if hasOwnSource && source.SameFile(output.Source, names[0]) {
+			named = configOf(output)
+		}
+	}
+	named.files = files
+	return named, err
 }

@@ -49,33 +49,54 @@ func runCompletion(in *invocation) error {
 	for _, cmd := range commands {
 		table = append(table, cmd.forCompletion())
 	}
-	functions := template.FuncMap{"quote": maketext.ShellWord, "escape": strings.NewReplacer("[", `\[`, "]", `\]`, ":", `\:`).Replace}
+	functions := template.FuncMap{
+		"quote":  maketext.ShellWord,
+		"escape": strings.NewReplacer("[", `\[`, "]", `\]`, ":", `\:`).Replace,
+	}
 	name := "completion." + shell + ".in"
-	return template.Must(template.New(name).Funcs(functions).ParseFS(completionTemplates, name)).Execute(os.Stdout, table)
+	script := template.Must(template.New(name).Funcs(functions).ParseFS(completionTemplates, name))
+	return script.Execute(os.Stdout, table)
 }
 
 func (c command) forCompletion() completed {
 	in := newInvocation([]string{"-h"})
 	c.run(in) // It declares its flags, and ends at the request for help.
-	result := completed{Name: c.name, Summary: c.summary}
+	result := completed{Name: c.name, Summary: c.summary, Operand: c.completeOperand()}
 	in.flags.VisitAll(func(f *flag.Flag) {
-		kind, usage := flag.UnquoteUsage(f)
-		usage, _, _ = strings.Cut(usage, " (default")
-		value := completedValue{Kind: kind}
-		if choices := regexp.MustCompile(`\[-` + f.Name + ` (\w+(\|\w+)+)\]`).FindStringSubmatch(c.arguments); choices != nil {
-			value = completedValue{"words", strings.ReplaceAll(choices[1], "|", " ")}
-		} else if strings.Contains(f.Usage, "`file`") {
-			value.Kind = "file"
-		}
-		result.Flags = append(result.Flags, completedFlag{f.Name, usage, value})
+		result.Flags = append(result.Flags, c.completeFlag(f))
 	})
-	switch operands := regexp.MustCompile(`\[-[^]]*\]`).ReplaceAllString(c.arguments, ""); {
-	case strings.Contains(operands, "FILE"):
-		result.Operand.Kind = "file"
-	case strings.Contains(operands, "ORIGIN") || strings.Contains(operands, "DIR"):
-		result.Operand.Kind = "origin"
-	case strings.Contains(operands, "|"):
-		result.Operand = completedValue{"words", strings.ReplaceAll(operands, "|", " ")}
-	}
 	return result
+}
+
+// completeFlag takes a flag's choices from the synopsis, as in [-from make|portconf], and else its kind from its usage.
+func (c command) completeFlag(f *flag.Flag) completedFlag {
+	kind, usage := flag.UnquoteUsage(f)
+	usage, _, _ = strings.Cut(usage, " (default")
+	value := completedValue{Kind: kind}
+	withChoices := regexp.MustCompile(`\[-` + f.Name + ` (\w+(\|\w+)+)\]`)
+	if match := withChoices.FindStringSubmatch(c.arguments); match != nil {
+		value = completeWords(match[1])
+	} else if strings.Contains(f.Usage, "`file`") {
+		value.Kind = "file"
+	}
+	return completedFlag{Name: f.Name, Usage: usage, Value: value}
+}
+
+// completeOperand reads what is left of the synopsis without its flags.
+func (c command) completeOperand() completedValue {
+	operands := regexp.MustCompile(`\[-[^]]*\]`).ReplaceAllString(c.arguments, "")
+	switch {
+	case strings.Contains(operands, "FILE"):
+		return completedValue{Kind: "file"}
+	case strings.Contains(operands, "ORIGIN") || strings.Contains(operands, "DIR"):
+		return completedValue{Kind: "origin"}
+	case strings.Contains(operands, "|"):
+		return completeWords(operands)
+	}
+	return completedValue{}
+}
+
+// completeWords offers choices such as "bash|zsh".
+func completeWords(choices string) completedValue {
+	return completedValue{Kind: "words", Words: strings.ReplaceAll(choices, "|", " ")}
 }

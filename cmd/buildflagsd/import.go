@@ -45,16 +45,25 @@ func runImport(in *invocation) error {
 	file := files[0]
 	isPortconf, mayBePortconf := importer.LooksLikePortconf(file.Path, file.Data)
 	if *from == "portconf" || *from == "" && isPortconf {
-		text, err := importer.FromPortconf(file.Path, file.Data, s.KnownTree())
-		if tree := s.KnownTree(); tree != "" {
-			notice("these settings hold only under " + tree + ", so not in a builder whose ports are elsewhere; for synth add | /xports/* to the first line, and for poudriere | */ports/* | /overlays/*")
-		}
-		return errors.Join(printText(text), err)
+		return importPortconf(file, s.KnownTree())
 	}
-	text, err := importer.FromMake(file.Path, file.Data)
 	if mayBePortconf && *from == "" {
 		notice("some lines look like portconf's; if this is a ports.conf, add -from portconf")
 	}
+	return importMakeConf(file)
+}
+
+func importPortconf(file source.File, tree string) error {
+	text, err := importer.FromPortconf(file.Path, file.Data, tree)
+	if tree != "" {
+		notice("these settings hold only under " + tree + ", so not in a builder whose ports are elsewhere; " +
+			"for synth add | /xports/* to the first line, and for poudriere | */ports/* | /overlays/*")
+	}
+	return errors.Join(printText(text), err)
+}
+
+func importMakeConf(file source.File) error {
+	text, err := importer.FromMake(file.Path, file.Data)
 	if lines := importer.Imported(file.Data); len(lines) > 0 {
 		notice("once this is in your config, remove these lines from " + file.Path + ", or they count twice: " + makeconf.Ranges(lines))
 		notice("for the system's make.conf, setup -adopt does both")

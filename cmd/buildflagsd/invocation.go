@@ -69,12 +69,15 @@ func (in *invocation) parseFlags(maxOperands int) error {
 		} else if err != nil {
 			return usageError{err}
 		}
+		// Parse stops at an operand. More flags may follow that, unless there was a "--".
 		rest := in.flags.Args()
-		taken := min(1, len(rest))
-		if slices.Contains(args[:len(args)-len(rest)], "--") {
-			taken = len(rest)
+		consumed := args[:len(args)-len(rest)]
+		if len(rest) == 0 || slices.Contains(consumed, "--") {
+			in.operands = append(in.operands, rest...)
+			break
 		}
-		in.operands, args = append(in.operands, rest[:taken]...), rest[taken:]
+		in.operands = append(in.operands, rest[0])
+		args = rest[1:]
 	}
 	if maxOperands != unlimited && len(in.operands) > maxOperands {
 		return usagef("unexpected argument %q", in.operands[maxOperands])
@@ -84,7 +87,8 @@ func (in *invocation) parseFlags(maxOperands int) error {
 
 // settings reads the TOML file anew. After an error it has the defaults and the flags.
 func (in *invocation) settings() (settings.Settings, error) {
-	s, err := settings.Default(), error(nil)
+	s := settings.Default()
+	var err error
 	if in.config != "" || !in.skipDefaultConfig {
 		s, err = settings.Load(in.config)
 	}
@@ -105,16 +109,21 @@ func readFiles(names []string) ([]source.File, error) {
 	var files []source.File
 	var failures []error
 	for _, name := range names {
-		read := source.Read
-		if name == "-" || name == "/dev/stdin" {
-			read = func(string) (source.File, error) { return source.ReadFrom("<stdin>", os.Stdin) }
+		file, err := readFileOrStdin(name)
+		if err != nil {
+			failures = append(failures, err)
+			continue
 		}
-		file, err := read(name)
-		if failures = append(failures, err); err == nil {
-			files = append(files, file)
-		}
+		files = append(files, file)
 	}
 	return files, errors.Join(failures...)
+}
+
+func readFileOrStdin(name string) (source.File, error) {
+	if name == "-" || name == "/dev/stdin" {
+		return source.ReadFrom("<stdin>", os.Stdin)
+	}
+	return source.Read(name)
 }
 
 // parsed parses files that were read without an error.

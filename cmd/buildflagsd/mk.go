@@ -45,6 +45,10 @@ func (in *invocation) loader(s settings.Settings, program string) ([]byte, error
 		program, err = os.Executable()
 	}
 	return cache.Loader(cache.Paths{
-		Source: s.Cache.Source, Cache: s.Cache.Path, Program: program, Settings: in.config, Tools: settings.ToolDir(),
+		Source:   s.Cache.Source,
+		Cache:    s.Cache.Path,
+		Program:  program,
+		Settings: in.config,
+		Tools:    settings.ToolDir(),
 	}), err
 }

@@ -28,92 +28,139 @@ var setupCommand = command{
 	run:       runSetup,
 }
 
+// A setupRequest is the flags of setup.
+type setupRequest struct {
+	*invocation
+	makeConf, loaderPath          string
+	adopt, presets, undo, preview bool
+}
+
 func runSetup(in *invocation) error {
-	makeConf, loaderPath := realmake.Conf(), ""
-	in.pathFlag(&makeConf, "make-conf", "the make.conf or mk.conf `file` (default "+makeConf+")")
-	in.pathFlag(&loaderPath, "mk", "where to write buildflags.mk (default `file` "+settings.LoaderFile(true)+")")
-	adopting := in.flags.Bool("adopt", false, "also move make.conf's settings into the source")
-	withPresets := in.flags.Bool("presets", false, "also turn presets on in the settings file, and have them made")
-	undo := in.flags.Bool("undo", false, "restore make.conf")
-	preview := in.flags.Bool("n", false, "show the changes, and make none")
+	r := setupRequest{invocation: in, makeConf: realmake.Conf()}
+	in.pathFlag(&r.makeConf, "make-conf", "the make.conf or mk.conf `file` (default "+r.makeConf+")")
+	in.pathFlag(&r.loaderPath, "mk", "where to write buildflags.mk (default `file` "+settings.LoaderFile(true)+")")
+	in.flags.BoolVar(&r.adopt, "adopt", false, "also move make.conf's settings into the source")
+	in.flags.BoolVar(&r.presets, "presets", false, "also turn presets on in the settings file, and have them made")
+	in.flags.BoolVar(&r.undo, "undo", false, "restore make.conf")
+	in.flags.BoolVar(&r.preview, "n", false, "show the changes, and make none")
 	if err := in.parseFlags(0); err != nil {
 		return err
 	}
-	if *undo && (*adopting || *withPresets) {
+	switch {
+	case r.undo && (r.adopt || r.presets):
 		return usagef("neither -adopt nor -presets goes with %s", "-undo")
-	} else if *undo {
-		changes, warnings, err := setup.PlanUndo(makeConf)
-		if err != nil {
-			return err
-		}
-		printWarnings(warnings)
-		if s, err := in.settings(); err == nil && !*preview && len(changes) > 1 {
+	case r.undo:
+		return r.takeBack()
+	}
+	return r.setUp()
+}
+
+func (r setupRequest) takeBack() error {
+	changes, warnings, err := setup.PlanUndo(r.makeConf)
+	if err != nil {
+		return err
+	}
+	printWarnings(warnings)
+	linesMoveBack := len(changes) > 1 // A source changes too.
+	if linesMoveBack && !r.preview {
+		if s, err := r.settings(); err == nil {
 			completeRecord(s)
 		}
-		return apply(changes, *preview)
 	}
+	return apply(changes, r.preview)
+}
 
-	settingsFile := cmp.Or(in.config, settings.DefaultFile())
-	s, err := in.settings()
-	if err != nil && !(*withPresets && source.IsMissing(err)) {
+func (r setupRequest) setUp() error {
+	s, err := r.settings()
+	willCreateSettings := r.presets && source.IsMissing(err)
+	if err != nil && !willCreateSettings {
 		return err
 	}
 	snapshot := source.Take(s.Cache.Source)
 	if err := source.Check(snapshot.Files); err != nil || snapshot.Err != nil {
 		return errors.Join(snapshot.Err, err, errors.New("nothing was set up; mend the source first"))
 	}
-	if loaderPath == "" {
-		loaderPath = settings.LoaderFile(in.config == "" && s.HasDefaultPaths())
-	}
-	loader, err := in.loader(s, "")
+	changes, adoption, err := r.plan(s, snapshot.Files)
 	if err != nil {
 		return err
 	}
-	if s.Cache.Trial {
-		if err := tryBeforeSetup(snapshot.Files, makeConf, loader); err != nil {
+	if r.presets {
+		turnOn, err := r.planPresets(s)
+		if err != nil {
 			return err
 		}
-	}
-	var adoption adopt.Result
-	if *adopting {
-		if adoption, err = adopt.Plan(adopt.Request{
-			MakeConf: makeConf, Source: s.Cache.Source, UserSource: cache.UserSource(), Cache: s.Cache.Path, Tree: s.PortsTree(), Loader: loader,
-			Outputs: outputsOfTheSource(s.Cache),
-		}); err != nil {
-			return err
-		}
-	}
-	changes, err := setup.Plan(makeConf, loaderPath, loader, adoption.Adoption)
-	if err != nil {
-		return err
-	}
-	if *withPresets {
-		turnOn, err := setup.PlanPresets(settingsFile)
-		if err := cmp.Or(portsTree(s).Check(), err); err != nil {
-			return fmt.Errorf("nothing was set up: %w", err)
-		}
-		changes, s.Presets.Tree = append(changes, turnOn...), s.PortsTree()
+		changes = append(changes, turnOn...)
+		s.Presets.Tree = s.PortsTree()
 	}
 	for _, note := range adoption.Notes {
 		fmt.Println(note)
 	}
-	if *preview {
+	if r.preview {
 		return apply(changes, true)
 	}
+
 	if len(adoption.Lines) > 0 {
 		completeRecord(s)
 	}
-	withoutConfig := settingsSoFar(s, makeConf, snapshot.Files)
+	withoutConfig := settingsSoFar(s, r.makeConf, snapshot.Files)
 	if err := applyAndRefresh(changes, s.Cache); err != nil {
 		return err
 	}
 	startRecord(s, withoutConfig)
-	if *withPresets {
+	if r.presets {
 		return bringPresetsIntoForce(s)
-	} else if tree := s.KnownTree(); s.Presets.Tree == "" && ports.HasFramework(tree) {
+	}
+	suggestPresets(s)
+	return refreshPresets(s)
+}
+
+// plan returns the changes to buildflags.mk and make.conf, and with -adopt to the source.
+func (r setupRequest) plan(s settings.Settings, config []source.File) (changes []setup.Change, adoption adopt.Result, err error) {
+	loaderPath := r.loaderPath
+	if loaderPath == "" {
+		loaderPath = settings.LoaderFile(r.config == "" && s.HasDefaultPaths())
+	}
+	loader, err := r.loader(s, "")
+	if err != nil {
+		return nil, adoption, err
+	}
+	if s.Cache.Trial {
+		if err := tryBeforeSetup(config, r.makeConf, loader); err != nil {
+			return nil, adoption, err
+		}
+	}
+	if r.adopt {
+		adoption, err = adopt.Plan(adopt.Request{
+			MakeConf:   r.makeConf,
+			Source:     s.Cache.Source,
+			UserSource: cache.UserSource(),
+			Cache:      s.Cache.Path,
+			Tree:       s.PortsTree(),
+			Loader:     loader,
+			Outputs:    outputsOfTheSource(s.Cache),
+		})
+		if err != nil {
+			return nil, adoption, err
+		}
+	}
+	changes, err = setup.Plan(r.makeConf, loaderPath, loader, adoption.Adoption)
+	return changes, adoption, err
+}
+
+// planPresets returns the change to the settings file.
+func (r setupRequest) planPresets(s settings.Settings) ([]setup.Change, error) {
+	changes, planErr := setup.PlanPresets(cmp.Or(r.config, settings.DefaultFile()))
+	if err := cmp.Or(portsTree(s).Check(), planErr); err != nil {
+		return nil, fmt.Errorf("nothing was set up: %w", err)
+	}
+	return changes, nil
+}
+
+func suggestPresets(s settings.Settings) {
+	tree := s.KnownTree()
+	if s.Presets.Tree == "" && ports.HasFramework(tree) {
 		notice(fmt.Sprintf("the ports in %s evaluate several times faster after buildflagsd setup -presets", tree))
 	}
-	return refreshPresets(s)
 }
 
 func bringPresetsIntoForce(s settings.Settings) error {
@@ -121,7 +168,8 @@ func bringPresetsIntoForce(s settings.Settings) error {
 	if err != nil {
 		return err
 	}
-	if printPresets(p); !p.InForce {
+	printPresets(p)
+	if !p.InForce {
 		return errReported
 	}
 	return nil

@@ -68,7 +68,8 @@ func printStatus(status fullStatus) {
 		fmt.Println("daemon: not running")
 	}
 	if status.OrphanedLease > 0 {
-		fmt.Printf("        it was killed: for %d s more, a make without :mtime misses edits and takes stale presets; buildflagsd -once ends that\n", status.OrphanedLease)
+		fmt.Printf("        it was killed: for %d s more, a make without :mtime misses edits and takes stale presets; "+
+			"buildflagsd -once ends that\n", status.OrphanedLease)
 	}
 	if status.DaemonOutdated {
 		fmt.Println("        it is older than this program; restart the service")

@@ -55,14 +55,21 @@ func runWatch(in *invocation) error {
 	if !*background {
 		return daemon.Run(context.Background(), config)
 	}
+	return runDetached(config, s.SyslogSocket)
+}
+
+// runDetached starts the program again in the background. In that second process it runs the daemon,
+// and tells the first whether it came up.
+func runDetached(config daemon.Config, syslogSocket string) error {
 	parent := detach.Waiting()
 	if parent == nil {
 		return detach.Start()
 	}
-	config.PIDFile = cmp.Or(pidFile, settings.PIDFile)
-	config.Log = slog.New(detach.Syslog(s.SyslogSocket, level))
+	config.PIDFile = cmp.Or(config.PIDFile, settings.PIDFile)
+	config.Log = slog.New(detach.Syslog(syslogSocket, config.Level))
 	config.Ready = func() { parent.Report(nil) }
-	if err = os.Chdir("/"); err == nil {
+	err := os.Chdir("/")
+	if err == nil {
 		err = daemon.Run(context.Background(), config)
 	}
 	if err != nil {
