@@ -43,7 +43,8 @@ func anchors(t *translation) []string {
 		names := strings.SplitN(dir, "/", 4)
 		set[strings.Join(names[:min(3, len(names))], "/")] = true
 		for dir = filepath.Clean(dir); !seen[dir]; dir = filepath.Dir(dir) {
-			if seen[dir] = true; isSymlink(dir) {
+			seen[dir] = true
+			if isSymlink(dir) {
 				set[dir] = true
 			}
 		}

@@ -63,7 +63,7 @@ func (c Config) Validate() error {
 			return fmt.Errorf("%s: is named twice as a file to write", path)
 		}
 		for _, src := range sources {
-			if source.SameFile(path, src) || source.SameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path)) {
+			if source.SameFile(path, src) || isDropInOf(src, path) {
 				return fmt.Errorf("%s: is read as a source, so it cannot be written", path)
 			}
 		}
@@ -138,7 +138,8 @@ func (c *Cache) Refresh(ctx context.Context) Report {
 	outcome := Outcome{Path: c.config.Path, WriteErr: cmp.Or(c.config.Validate(), c.refuseForeign())}
 	if outcome.WriteErr == nil {
 		outcome.WriteErr = withAdvice(c.whenSettled(ctx, c.main, func(t *translation, old []byte) (err error) {
-			if t = c.tried(ctx, t, old); ctx.Err() != nil {
+			t = c.tried(ctx, t, old)
+			if ctx.Err() != nil {
 				return ctx.Err() // A trial that was cut short has accepted nothing.
 			}
 			outcome.SourceErr = t.err
@@ -191,14 +192,20 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 		}
 		published = true
 	}
-	applies, complaint := c.applies(t), complaint(t.err, text != nil && !c.config.FailOnError)
-	if again, err = c.writeState(t, applies, complaint); err == nil {
+	applies := c.applies(t)
+	complaint := complaint(t.err, text != nil && !c.config.FailOnError)
+	again, err = c.writeState(t, applies, complaint)
+	if err == nil {
 		err = c.renewLease(applies, complaint)
 	}
 	if applies == freshness.Never {
 		again = freshness.ClockTick
 	}
 	return published, again, err
+}
+
+func isDropInOf(src, path string) bool {
+	return source.SameFile(filepath.Dir(path), source.DropInDir(src)) && source.IsDropIn(filepath.Base(path))
 }
 
 func isWorldReadable(path string) bool {
@@ -212,7 +219,10 @@ func (c *Cache) lastGood(own []byte) []byte {
 		own = nil
 	}
 	other := readPublished(c.fallback)
-	if madeFrom(other) == c.config.Source && (own == nil || source.StatOf(c.fallback).Modified.After(source.StatOf(c.config.Path).Modified)) {
+	if madeFrom(other) != c.config.Source {
+		return own
+	}
+	if own == nil || source.StatOf(c.fallback).Modified.After(source.StatOf(c.config.Path).Modified) {
 		return other
 	}
 	return own

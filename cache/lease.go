@@ -50,7 +50,8 @@ func (c *Cache) Handover(next *Cache, length time.Duration) error {
 		if err := next.config.Validate(); err != nil {
 			return err
 		}
-		next.lease, c.lease = &lease{lock: c.lease.lock, length: length}, nil
+		next.lease = &lease{lock: c.lease.lock, length: length}
+		c.lease = nil
 		return nil
 	}
 	err := next.Claim(length)

@@ -37,7 +37,8 @@ func (c Config) sourceOf(output Output) string {
 func (c Config) Files() (sources, written []string) {
 	sources, written = []string{c.Source}, []string{c.Path}
 	for _, output := range c.Outputs {
-		sources, written = append(sources, c.sourceOf(output)), append(written, output.Path)
+		sources = append(sources, c.sourceOf(output))
+		written = append(written, output.Path)
 	}
 	return sources, written
 }
@@ -46,7 +47,8 @@ func (c *Cache) refreshOutput(ctx context.Context, t *target, report *Report) {
 	outcome := Outcome{Path: t.path}
 	outcome.WriteErr = c.whenSettled(ctx, t, func(current *translation, old []byte) error {
 		defer func() { report.Warnings = append(report.Warnings, t.warnings(current, old, outcome.Published)...) }()
-		if outcome.SourceErr = current.err; current.err != nil || bytes.Equal(current.text, old) {
+		outcome.SourceErr = current.err
+		if current.err != nil || bytes.Equal(current.text, old) {
 			return nil
 		}
 		if isForeign(t.path, old) {

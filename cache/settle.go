@@ -36,11 +36,13 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 			return err
 		}
 		previous := t.last
-		current, old := t.translate(), readPublished(t.path)
+		current := t.translate()
+		old := readPublished(t.path)
 		if previous == nil || !slices.Equal(previous.snapshot.Stats, current.snapshot.Stats) {
 			unchanged = 0
 		}
-		rest, rested := c.restNeeded(current, before, old), unchanged
+		rest := c.restNeeded(current, before, old)
+		rested := unchanged
 		// Truncation can empty a file before it changes its times, so a loss must be watched.
 		if rest > rested && !current.losesLines(old, before) {
 			rested = max(rested, current.snapshot.Quiet())
@@ -58,7 +60,8 @@ func (c *Cache) whenSettled(ctx context.Context, t *target, publish func(t *tran
 			return ctx.Err()
 		case <-time.After(pause):
 		}
-		waited, unchanged = waited+pause, unchanged+pause
+		waited += pause
+		unchanged += pause
 	}
 }
 
@@ -81,11 +84,17 @@ func (t *translation) losesLines(old []byte, before *translation) bool {
 	if t.err != nil || bytes.Count(t.text, []byte("\n")) >= bytes.Count(old, []byte("\n")) || madeFrom(old) == "" {
 		return false
 	}
-	// A file that still ends as it did has lost its lines on purpose.
-	return before == nil || !bytes.Equal(before.text, old) || !slices.EqualFunc(t.snapshot.Files, before.snapshot.Files, func(now, was source.File) bool {
-		return now.Path == was.Path && strings.HasSuffix(now.Data, was.Data[max(0, len(was.Data)-endingLength):]) &&
-			(now.Data == was.Data || !strings.HasPrefix(was.Data, now.Data))
-	})
+	if before == nil || !bytes.Equal(before.text, old) {
+		return true
+	}
+	return !slices.EqualFunc(t.snapshot.Files, before.snapshot.Files, endsAsBefore)
+}
+
+// endsAsBefore reports whether a file still has its ending, and so has lost any lines on purpose.
+func endsAsBefore(now, was source.File) bool {
+	ending := was.Data[max(0, len(was.Data)-endingLength):]
+	isCutShort := now.Data != was.Data && strings.HasPrefix(was.Data, now.Data)
+	return now.Path == was.Path && strings.HasSuffix(now.Data, ending) && !isCutShort
 }
 
 func (t *translation) lacksLineEnd() bool {

@@ -44,7 +44,8 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 	if err := f.WriteStamps(); err != nil {
 		return 0, err
 	}
-	path, text := c.config.Path+stateSuffix, fmt.Appendf(nil, stateTemplate, f.Always(), f.ByMtime(), f.ByShell(), complaint)
+	path := c.config.Path + stateSuffix
+	text := fmt.Appendf(nil, stateTemplate, f.Always(), f.ByMtime(), f.ByShell(), complaint)
 	if bytes.Equal(text, readPublished(path)) {
 		return again, nil
 	}

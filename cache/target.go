@@ -44,7 +44,8 @@ func (t *target) translate() *translation {
 	if t.required && next.snapshot.Err == nil && len(next.snapshot.Files) == 0 {
 		next.snapshot.Err = fmt.Errorf("%s: no such file, so %s stays as it is; mend the source of that output", t.source, t.path)
 	}
-	options, resolve := t.options, translate.ResolveIn(t.root)
+	options := t.options
+	resolve := translate.ResolveIn(t.root)
 	if t.root != "" {
 		next.snapshot.Err = errors.Join(next.snapshot.Err, source.CheckRoot(t.root))
 		options.Resolve = func(dir string) string {
@@ -62,7 +63,8 @@ func (t *target) translate() *translation {
 	case t.last.holdsFor(next.snapshot, resolve):
 		next.resolved, next.text, next.err = t.last.resolved, t.last.text, t.last.err
 	default:
-		if next.text, next.err = source.Translate(next.snapshot.Files, options); next.err == nil {
+		next.text, next.err = source.Translate(next.snapshot.Files, options)
+		if next.err == nil {
 			next.text = t.frame(t.source, next.text)
 		}
 	}

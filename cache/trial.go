@@ -69,8 +69,10 @@ func (tr trial) read(text []byte) verdict {
 func (tr trial) blame(nodes []translate.Node, rejection verdict) translate.Error {
 	fault := func(pos translate.Pos, complaint string) translate.Error {
 		return translate.Error{
-			Pos: pos, Message: "make rejects this: " + complaint,
-			Hint: "it would stop every make on this machine, so it is not published; mend it, or move it into the location that it is meant for",
+			Pos:     pos,
+			Message: "make rejects this: " + complaint,
+			Hint: "it would stop every make on this machine, so it is not published; " +
+				"mend it, or move it into the location that it is meant for",
 		}
 	}
 	resolve := translate.ResolveIn("/")

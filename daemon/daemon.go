@@ -81,7 +81,13 @@ func run(ctx context.Context, config Config, glanceEvery time.Duration) error {
 		}
 		defer pidFile.Remove()
 	}
-	d := daemon{Config: config, cache: cache.New(config.Cache), journal: journal{log: config.Log}, manager: newManager(), program: program.Identity()}
+	d := daemon{
+		Config:  config,
+		cache:   cache.New(config.Cache),
+		journal: journal{log: config.Log},
+		manager: newManager(),
+		program: program.Identity(),
+	}
 	if d.Poll <= 0 || d.Lease <= 0 {
 		return errors.New("the poll and lease times must be positive")
 	}
@@ -165,7 +171,8 @@ func (d *daemon) reload() {
 		d.Log.Error("keeping the running settings", "error", err)
 		return
 	}
-	d.Settings, d.cache = settings, next
+	d.Settings = settings
+	d.cache = next
 	d.applyLogLevel()
 	d.Log.Info("reloaded")
 }

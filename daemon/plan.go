@@ -74,7 +74,8 @@ func (p plan) follow(path string) (end string, isDir bool) {
 			if filepath.IsAbs(target) {
 				dir = "/"
 			}
-			rest, links = target+"/"+rest, links+1
+			rest = target + "/" + rest
+			links++
 			continue
 		}
 		info, err := os.Stat(end)
@@ -82,7 +83,8 @@ func (p plan) follow(path string) (end string, isDir bool) {
 			p.note(end)
 			return end, err == nil && info.IsDir()
 		}
-		if dir = end; watchAncestors {
+		dir = end
+		if watchAncestors {
 			p.note(end)
 		}
 	}

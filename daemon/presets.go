@@ -42,7 +42,8 @@ func (d *daemon) keepPresets(ctx context.Context) (stop func()) {
 	}
 	config := presets.Config{Tree: d.Presets.Tree, Cache: d.Cache.Path, RunDir: d.Presets.RunDir, Patience: d.Presets.Patience}
 	ctx, cancel := context.WithCancel(ctx)
-	done, log := make(chan struct{}), d.Log
+	done := make(chan struct{})
+	log := d.Log
 	go func() {
 		defer close(done)
 		if err := keep(ctx, config, log); ctx.Err() == nil {
@@ -125,7 +126,8 @@ func (k *presetKeeper) awaitChange(ctx context.Context, publication presets.Publ
 			}
 		}
 		if now := source.StatOf(k.store.Cache); now != config {
-			if config = now; !slices.Equal(compilers, k.store.Compilers()) {
+			config = now
+			if !slices.Equal(compilers, k.store.Compilers()) {
 				return "the config names other compilers"
 			}
 		}

@@ -71,7 +71,9 @@ func (w *watcher) follow(p plan) error {
 	}
 	live, wanted := w.events.WatchList(), p.watches()
 	for path, was := range w.watched {
-		if now, err := os.Stat(path); err != nil || !slices.Contains(wanted, path) || !os.SameFile(was, now) || !slices.Contains(live, path) {
+		now, err := os.Stat(path)
+		isSameFile := err == nil && os.SameFile(was, now)
+		if !isSameFile || !slices.Contains(wanted, path) || !slices.Contains(live, path) {
 			w.events.Remove(path) // It fails if the watch went with its file.
 			delete(w.watched, path)
 		}

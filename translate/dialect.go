@@ -62,7 +62,11 @@ func printDialect(nodes []Node, options Options) ([]byte, error) {
 
 func (w *dialectWalker) unsupported(what, hint string) {
 	if len(w.errors) < maxErrors {
-		w.errors = append(w.errors, &Error{Pos: w.at, Message: what + " has no equivalent in the " + w.Dialect.String() + " dialect", Hint: hint})
+		w.errors = append(w.errors, &Error{
+			Pos:     w.at,
+			Message: what + " has no equivalent in the " + w.Dialect.String() + " dialect",
+			Hint:    hint,
+		})
 	}
 }
 
@@ -91,7 +95,8 @@ func (w *dialectWalker) nodes(nodes []Node) {
 }
 
 func (w *dialectWalker) condition(branch *Branch) string {
-	if w.at = branch.Pos; branch.Directive != nil {
+	w.at = branch.Pos
+	if branch.Directive != nil {
 		return w.out.Condition(branch.Directive.Name, branch.Directive.Args)
 	}
 	alternatives := make([][]dialect.Pattern, len(branch.Location))

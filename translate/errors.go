@@ -31,7 +31,8 @@ func (e *Error) Detail() string {
 	var shown, caret strings.Builder
 	column := 0
 	for _, r := range e.line {
-		if column++; column < e.Pos.Column-context {
+		column++
+		if column < e.Pos.Column-context {
 			continue
 		} else if column >= e.Pos.Column+context {
 			break

@@ -2,7 +2,6 @@ package translate
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
@@ -52,7 +51,8 @@ func (g *grouper) nodes(nodes []Node) []Node {
 			g.guarded = true
 			run = []Node{ifBlock("${:U/"+strings.Join(keys, "/")+"/:M*/${"+keyVariable+"}/*}", run...)}
 		}
-		out, run, keys = append(out, run...), nil, nil
+		out = append(out, run...)
+		run, keys = nil, nil
 	}
 	for _, node := range nodes {
 		var names []string
@@ -62,14 +62,17 @@ func (g *grouper) nodes(nodes []Node) []Node {
 		case *Loop:
 			node = &Loop{Args: n.Args, Body: g.nodes(n.Body)}
 		case *Block:
-			node, names = g.block(n), g.lastNames(n)
+			node = g.block(n)
+			names = g.lastNames(n)
 		}
 		if names == nil {
 			flush()
 			out = append(out, node)
 			continue
 		}
-		if run, keys = append(run, node), append(keys, names...); len(run) == runLimit {
+		run = append(run, node)
+		keys = append(keys, names...)
+		if len(run) == runLimit {
 			flush()
 		}
 	}
@@ -94,7 +97,13 @@ func (g *grouper) lastNames(block *Block) []string {
 	var names []string
 	for _, alternative := range block.Branches[0].Location {
 		name := ""
-		if !slices.ContainsFunc(alternative, func(p Pattern) bool { name = g.lastName(p); return name != "" }) {
+		for _, pattern := range alternative {
+			name = g.lastName(pattern)
+			if name != "" {
+				break
+			}
+		}
+		if name == "" {
 			return nil
 		}
 		names = append(names, name)

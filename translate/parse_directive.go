@@ -78,7 +78,8 @@ func (p *parser) dottedName(pos Pos) bool {
 	}
 	p.skipBlanks()
 	if !specialTarget().MatchString(name) || !p.accept(":") {
-		return p.failAt(pos, maketext.Excerpt("."+name)+" is not a directive of BSD make", "check its spelling; a location cannot begin with a dot, and rules belong in a makefile")
+		return p.failAt(pos, maketext.Excerpt("."+name)+" is not a directive of BSD make",
+			"check its spelling; a location cannot begin with a dot, and rules belong in a makefile")
 	}
 	d := &Directive{Pos: pos, Name: name + ":"}
 	if !p.arguments(d, lineText) {
@@ -158,8 +159,10 @@ func (p *parser) addBranch(d *Directive) {
 	if f.hasElse {
 		p.failAt(d.Pos, "."+d.Name+" after .else", "an .else is the last branch; close it first")
 	}
-	if f.hasElse = d.Name == "else"; f.block != nil {
+	f.hasElse = d.Name == "else"
+	if f.block != nil {
 		branch := &Branch{Pos: d.Pos, Directive: d}
-		f.block.Branches, f.body = append(f.block.Branches, branch), &branch.Body
+		f.block.Branches = append(f.block.Branches, branch)
+		f.body = &branch.Body
 	}
 }

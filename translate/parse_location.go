@@ -65,7 +65,8 @@ func (p *parser) locationBlock(pos Pos) bool {
 			return p.fail(operator, "&& in a location", "write a single &")
 		}
 		if p.accept("||") || p.accept("|") {
-			location, all = keep(p, location, all), nil
+			location = keep(p, location, all)
+			all = nil
 		} else if !p.accept("&") {
 			break
 		}
@@ -118,7 +119,8 @@ func (p *parser) failNoBlock(pos Pos, text, before string) bool {
 		hint = `these are typographic quotes; write " or put a space after the =`
 	case strings.ContainsAny(word, "/*") && strings.ContainsAny(word[:1], "/*!$%"):
 		p.unopened++
-		return p.failAt(pos, "location "+maketext.Excerpt(strings.TrimSpace(text))+" has no block", "follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
+		return p.failAt(pos, "location "+maketext.Excerpt(strings.TrimSpace(text))+" has no block",
+			"follow it with { and }, or end the line with & or | to go on; for a value of several words, put a space after the =")
 	case strings.HasSuffix(word, ":"):
 		hint = "rules for make belong in a makefile; pull one in with .include"
 	case word[0] == '"':
@@ -136,7 +138,8 @@ func (p *parser) pattern(pattern *Pattern) bool {
 	pattern.Negated = p.accept("!")
 	p.skipBlanks()
 	if p.sees("\n#{}&|!") {
-		return p.fail(p.at, "a location is missing here", "write a path or pattern first, as in */www/firefox {; a location may break only after & or |")
+		return p.fail(p.at, "a location is missing here",
+			"write a path or pattern first, as in */www/firefox {; a location may break only after & or |")
 	}
 	var ok bool
 	if pattern.Text, ok = p.patternText(); !ok {
@@ -162,9 +165,11 @@ func (p *parser) patternText() (string, bool) {
 	secondPattern := -1
 	for p.patternWord(&b) {
 		gap := p.at
-		if p.skipBlanks(); p.sees(ends) {
+		p.skipBlanks()
+		if p.sees(ends) {
 			if secondPattern >= 0 && (p.sees("&|") || p.braceFollows()) {
-				return "", p.fail(secondPattern, "two patterns with no operator between them", `join them with | or &; if the space is part of the path, put \ before it`)
+				return "", p.fail(secondPattern, "two patterns with no operator between them",
+					`join them with | or &; if the space is part of the path, put \ before it`)
 			}
 			return b.String(), true
 		}
@@ -199,7 +204,8 @@ func (p *parser) patternWord(b *strings.Builder) bool {
 			b.WriteString(maketext.Unfold(expression))
 		case p.peek() == '$' && !isShortVariable(p.rest()):
 			if maketext.HasExpression(p.rest()[:min(2, len(p.rest()))]) {
-				return p.fail(p.at, "make would read only one letter after this $", "write ${NAME} for a variable, or $$ for a plain dollar")
+				return p.fail(p.at, "make would read only one letter after this $",
+					"write ${NAME} for a variable, or $$ for a plain dollar")
 			}
 			p.at++
 			b.WriteString("$$")

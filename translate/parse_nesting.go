@@ -47,7 +47,8 @@ func (p *parser) addComment(pos Pos, text string) {
 
 func (p *parser) push(f frame) {
 	f.indent = p.indent
-	if p.open = append(p.open, f); len(p.open) == maxNesting+2 {
+	p.open = append(p.open, f)
+	if len(p.open) == maxNesting+2 {
 		p.failAt(f.pos, fmt.Sprintf("nesting deeper than %d", maxNesting), "flatten the blocks, or join their locations with &")
 	}
 }
@@ -79,7 +80,8 @@ func (p *parser) close(pos Pos, opener string) {
 	if inner := p.top(); inner.opener == "{" && opener != "{" {
 		p.failOpenAbove(i)
 	} else if i < len(p.open)-1 {
-		p.failAt(pos, fmt.Sprintf("%s comes while the %s at %s is open", closer, inner.opener, inner.pos), "put its "+inner.closer()+" first")
+		p.failAt(pos, fmt.Sprintf("%s comes while the %s at %s is open", closer, inner.opener, inner.pos),
+			"put its "+inner.closer()+" first")
 	}
 	p.open = p.open[:i]
 }
@@ -99,7 +101,8 @@ func (p *parser) followIndentation(blanks string) {
 	case p.indent > f.indent:
 		f.indented = true
 	case !closesIt && !f.left && (f.indented || p.indent < f.indent) && len(p.abandoned) < maxErrors:
-		f.left, p.abandoned = true, append(p.abandoned, f.pos)
+		f.left = true
+		p.abandoned = append(p.abandoned, f.pos)
 	}
 }
 

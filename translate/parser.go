@@ -160,9 +160,11 @@ func (p *parser) knob(pos Pos, name string, negated, firstOnLine bool) bool {
 	case negated:
 		p.add(&Undef{Pos: pos, Name: name})
 	case firstOnLine && name == "export":
-		return p.failAt(pos, `"export" would be read as a knob`, "assign the variable on a line of its own, and then write .export and its name")
+		return p.failAt(pos, `"export" would be read as a knob`,
+			"assign the variable on a line of its own, and then write .export and its name")
 	case firstOnLine && isForeignKeyword(name):
-		return p.failAt(pos, maketext.Excerpt(name)+" would be read as a knob", "BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
+		return p.failAt(pos, maketext.Excerpt(name)+" would be read as a knob",
+			"BSD make's directives begin with a dot; for a variable of this name, write "+name+"=yes")
 	case !p.discard:
 		p.add(&Assign{Pos: pos, Name: name, Operator: "=", Value: "yes", Style: Knob})
 	}
@@ -190,7 +192,8 @@ func (p *parser) value(a *Assign, kind textKind) bool {
 }
 
 func (p *parser) addAssign(a *Assign, written layout) {
-	if a.Value = maketext.Unfold(written.folded); a.Value != written.verbatim {
+	a.Value = maketext.Unfold(written.folded)
+	if a.Value != written.verbatim {
 		a.layout = new(written)
 	}
 	if a.Operator == ":=" || a.Operator == "!=" {

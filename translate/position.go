@@ -19,11 +19,14 @@ func newPositionCounter(file, text string) *positionCounter {
 func (c *positionCounter) at(offset int) Pos {
 	if offset < c.offset {
 		c.pos.Line -= strings.Count(c.text[offset:c.offset], "\n")
-		c.offset, c.pos.Column = strings.LastIndexByte(c.text[:offset], '\n')+1, 1
+		c.offset = strings.LastIndexByte(c.text[:offset], '\n') + 1
+		c.pos.Column = 1
 	}
 	for _, r := range c.text[c.offset:offset] {
-		if c.pos.Column++; r == '\n' {
-			c.pos.Line, c.pos.Column = c.pos.Line+1, 1
+		c.pos.Column++
+		if r == '\n' {
+			c.pos.Line++
+			c.pos.Column = 1
 		}
 	}
 	c.offset = offset

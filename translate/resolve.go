@@ -42,7 +42,8 @@ func (w linkWalker) lookup(name string) entry {
 	e, ok := w.seen[name]
 	if !ok {
 		info, err := os.Lstat(w.root + name)
-		if e.exists = err == nil; e.exists && info.Mode()&os.ModeSymlink != 0 {
+		e.exists = err == nil
+		if e.exists && info.Mode()&os.ModeSymlink != 0 {
 			e.target, _ = os.Readlink(w.root + name)
 		}
 		w.seen[name] = e
@@ -61,11 +62,13 @@ func (w linkWalker) walk(dir, rest string, links *int) (string, bool) {
 		next := path.Join(dir, name)
 		e := w.lookup(next)
 		if e.target != "" {
-			if *links++; *links > maxLinks {
+			*links++
+			if *links > maxLinks {
 				return next, false
 			}
 			var target string
-			if target, e.exists = w.walk(dir, e.target, links); e.exists {
+			target, e.exists = w.walk(dir, e.target, links)
+			if e.exists {
 				next = target
 			}
 		}

@@ -109,7 +109,8 @@ func (s *scanner) innerQuoteEnd() int {
 		case '$':
 			i += dollarLen(s.text[i:]) - 1
 		case '\\':
-			if i++; escaped < 0 && i < len(s.text) && s.text[i] == '"' {
+			i++
+			if escaped < 0 && i < len(s.text) && s.text[i] == '"' {
 				escaped = i
 			}
 		}
@@ -161,7 +162,8 @@ func (s *scanner) quotedValue() (string, bool) {
 		return "", false
 	}
 	if !s.atWordEnd() {
-		return "", s.fail(s.at, "text straight after a closing quote", `a quoted value ends at its second ", and has no escapes; put ${:U} before the first to make it an ordinary value`)
+		return "", s.fail(s.at, "text straight after a closing quote",
+			`a quoted value ends at its second ", and has no escapes; put ${:U} before the first to make it an ordinary value`)
 	}
 	return b.String(), true
 }

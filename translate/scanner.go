@@ -113,7 +113,8 @@ func (s *scanner) name() string {
 		r, size := s.next()
 		switch {
 		case r == '$':
-			if size = maketext.ExpressionLen(s.rest()); size == 0 && isShortVariable(s.rest()) {
+			size = maketext.ExpressionLen(s.rest())
+			if size == 0 && isShortVariable(s.rest()) {
 				size = 2
 			}
 		case r == '+' && strings.HasPrefix(s.rest(), "+="):
@@ -155,7 +156,8 @@ func (s *scanner) operator() string {
 func (s *scanner) expression() (string, bool) {
 	n := maketext.ExpressionLen(s.rest())
 	if n == 0 {
-		return "", s.fail(s.at, s.rest()[:2]+" is not closed", "close it, and each :S or :C in it, on this line; write $$ for a plain dollar")
+		return "", s.fail(s.at, s.rest()[:2]+" is not closed",
+			"close it, and each :S or :C in it, on this line; write $$ for a plain dollar")
 	}
 	s.at += n
 	return escapeHashes(s.text[s.at-n : s.at]), true

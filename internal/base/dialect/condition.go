@@ -60,7 +60,8 @@ func (p *Printer) condition(c maketext.Condition, negateNames bool) string {
 	case c.Kind == maketext.Call:
 		p.Unsupported(c.Function+"()", keepForBSD)
 	default:
-		p.Unsupported("the test "+maketext.Excerpt(strings.TrimSpace(c.Left+" "+c.Operator+" "+c.Right)), `use defined(), empty(), or == and != between strings`)
+		test := strings.TrimSpace(c.Left + " " + c.Operator + " " + c.Right)
+		p.Unsupported("the test "+maketext.Excerpt(test), `use defined(), empty(), or == and != between strings`)
 	}
 	return "?"
 }

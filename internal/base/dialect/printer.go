@@ -69,7 +69,8 @@ type Printer struct {
 // New returns a Printer that has printed nothing.
 func New(config Config) *Printer {
 	p := &Printer{Config: config, flow: newValueFlow(config)}
-	if p.syntax = (&gnu{Printer: p}); config.Dmake {
+	p.syntax = &gnu{Printer: p}
+	if config.Dmake {
 		p.syntax = &dmake{Printer: p}
 	}
 	return p

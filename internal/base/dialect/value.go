@@ -25,7 +25,8 @@ func (p *Printer) respell(text string, each func(name, reference string) string)
 		}
 		name, modifiers := piece.Variable()
 		if modifiers != "" && !suffixSubstitution().MatchString(modifiers) || p.Dmake && strings.HasSuffix(modifiers, "=") {
-			p.Unsupported("the modifier in "+maketext.Excerpt(piece.Text), "write the result out, or use a location in place of ${.CURDIR:M}")
+			p.Unsupported("the modifier in "+maketext.Excerpt(piece.Text),
+				"write the result out, or use a location in place of ${.CURDIR:M}")
 			continue
 		}
 		if name == ".CURDIR" {
@@ -68,7 +69,8 @@ func (p *Printer) Assign(a Assign) {
 		return
 	}
 	if late := p.flow.lateBehind(a); late != "" {
-		p.Unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,", "set "+late+" outside any block before this line, or write =")
+		p.Unsupported("this :=, which reaches "+late+" through another variable and before it is surely set,",
+			"set "+late+" outside any block before this line, or write =")
 	}
 	p.assign(a, name, p.respell(a.Value, func(referenced, reference string) string {
 		helper := p.newHelper()
@@ -121,7 +123,8 @@ func (f valueFlow) lateBehind(a Assign) string {
 	for queue := maketext.References(a.Value); len(queue) > 0; queue = queue[1:] {
 		for _, name := range f.refersTo[queue[0]] {
 			if !reached[name] {
-				reached[name], queue = true, append(queue, name)
+				reached[name] = true
+				queue = append(queue, name)
 			}
 		}
 	}

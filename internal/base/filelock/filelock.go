@@ -102,7 +102,8 @@ func AcquirePID(path string) (*Lock, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	if err = lock.file.Truncate(0); err == nil {
+	err = lock.file.Truncate(0)
+	if err == nil {
 		_, err = fmt.Fprintln(lock.file, os.Getpid())
 	}
 	if err != nil {

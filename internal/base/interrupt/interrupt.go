@@ -65,7 +65,8 @@ func Guard(start func() error, undo func()) (release func(), err error) {
 // TempDir is os.MkdirTemp, with an absolute path. An interrupt removes the directory, and otherwise the caller must.
 func TempDir(parent, pattern string) (dir string, remove func(), err error) {
 	release, err := Guard(func() (err error) {
-		if dir, err = os.MkdirTemp(parent, pattern); err == nil {
+		dir, err = os.MkdirTemp(parent, pattern)
+		if err == nil {
 			dir, err = filepath.Abs(dir)
 		}
 		return err

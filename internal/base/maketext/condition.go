@@ -71,9 +71,11 @@ func (r *conditionReader) accept(tokens ...string) string {
 }
 
 func (r *conditionReader) chain(kind Kind) (Condition, error) {
-	operand, operators := r.term, []string{"&&", "&"}
+	operand := r.term
+	operators := []string{"&&", "&"}
 	if kind == Or {
-		operand, operators = func() (Condition, error) { return r.chain(And) }, []string{"||", "|"}
+		operand = func() (Condition, error) { return r.chain(And) }
+		operators = []string{"||", "|"}
 	}
 	var operands []Condition
 	for more := true; more; more = r.accept(operators...) != "" {

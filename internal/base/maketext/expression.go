@@ -74,7 +74,8 @@ func (e expression) skipModifier(i int) int {
 
 func (e expression) skipParts(i int, delimiter byte, parts int) int {
 	for range parts {
-		if i = e.skipTo(i, delimiter, false); i < 0 {
+		i = e.skipTo(i, delimiter, false)
+		if i < 0 {
 			return -1
 		}
 		i++
@@ -94,7 +95,8 @@ func (e expression) skipTo(i int, stop byte, orShut bool) int {
 		case strings.HasPrefix(e.text[i:], "$$"):
 			i++
 		case StartsExpression(e.text[i:]):
-			if i = expressionEnd(e.text, i, e.depth+1); i < 0 {
+			i = expressionEnd(e.text, i, e.depth+1)
+			if i < 0 {
 				return -1
 			}
 			continue

@@ -75,7 +75,8 @@ func parseClass(s string) (*[256]bool, int, error) {
 	for i := 0; i < len(members); i++ {
 		low, high := members[i], members[i]
 		if i+1 < len(members) && members[i+1] == '-' {
-			if i += 2; i == len(members) {
+			i += 2
+			if i == len(members) {
 				return nil, 0, errors.New("a range in [] has no end")
 			}
 			low, high = min(low, members[i]), max(low, members[i])

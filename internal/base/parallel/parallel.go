@@ -14,7 +14,8 @@ func Map[Item, Result any](items []Item, progress Progress, work func(Item) Resu
 	results := make([]Result, len(items))
 	var workers sync.WaitGroup
 	var counting sync.Mutex
-	slots, done := make(chan struct{}, runtime.GOMAXPROCS(0)), 0
+	done := 0
+	slots := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, item := range items {
 		slots <- struct{}{}
 		workers.Go(func() {
@@ -22,7 +23,8 @@ func Map[Item, Result any](items []Item, progress Progress, work func(Item) Resu
 			<-slots
 			counting.Lock()
 			defer counting.Unlock()
-			if done++; progress != nil {
+			done++
+			if progress != nil {
 				progress(done, len(items))
 			}
 		})

@@ -72,7 +72,7 @@ func (e evaluation) gather(g *group, inputs map[string]bool) {
 }
 
 // origin returns the line that ran the probe for an answer. Mostly that is the answer's own,
-// but the framework keeps a compiler's as a reference, as in _CCVERSION_921dbbb2=${_CCVERSION}.
+// but the framework keeps a compiler's as a reference, such as ${_CCVERSION}.
 func (e evaluation) origin(a realmake.Assignment) realmake.Assignment {
 	match := soleReference().FindStringSubmatch(maketext.WithLoopWords(*a.Value))
 	if match != nil && a.Command() == "" && e.latest[match[1]].Value != nil {
