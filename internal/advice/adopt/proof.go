@@ -10,6 +10,7 @@ import (
 
 	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
@@ -56,7 +57,7 @@ func (p *planner) compare(before, after side) (changed map[string]string, direct
 			if err != nil {
 				return nil, 0, err
 			}
-			for _, name := range differingNames(was, now) {
+			for _, name := range mapdiff.Keys(was, now) {
 				if changed[name] == "" {
 					changed[name] = dir
 				}
@@ -68,22 +69,6 @@ func (p *planner) compare(before, after side) (changed map[string]string, direct
 		return nil, 0, unreadable
 	}
 	return changed, directories, nil
-}
-
-// differingNames returns the variables that have another value, or are defined on one side only.
-func differingNames(was, now map[string]string) []string {
-	var names []string
-	for name, old := range was {
-		if value, isDefined := now[name]; !isDefined || value != old {
-			names = append(names, name)
-		}
-	}
-	for name := range now {
-		if _, wasDefined := was[name]; !wasDefined {
-			names = append(names, name)
-		}
-	}
-	return names
 }
 
 // side writes into dir a copy of make.conf as the adoption would leave it.

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/replay"
 	"buildflagsd/internal/host/source"
@@ -21,7 +22,7 @@ type dialogEdits map[string][]dialogEdit
 
 func dialogEditsBetween(old, present []source.File) dialogEdits {
 	edits, was, now := dialogEdits{}, byPath(old), byPath(present)
-	for _, path := range differingKeys(was, now) {
+	for _, path := range mapdiff.Keys(was, now) {
 		if differences := differencesOf(choicesIn(was[path]), choicesIn(now[path])); differences != nil {
 			name := filepath.Base(filepath.Dir(path))
 			edits[name] = append(edits[name], dialogEdit{path, differences})

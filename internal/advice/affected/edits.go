@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
@@ -20,7 +21,7 @@ type edit struct{ path, lines string }
 func editsBetween(old, present []source.File) []edit {
 	was, now := byPath(old), byPath(present)
 	var edits []edit
-	for _, path := range differingKeys(was, now) {
+	for _, path := range mapdiff.Keys(was, now) {
 		count := map[string]int{}
 		for line := range strings.Lines(was[path]) {
 			count[line]--

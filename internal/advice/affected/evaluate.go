@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
@@ -37,8 +38,8 @@ func (c *Comparison) differencesIn(place realmake.Place) ([]Difference, error) {
 
 // namesToCompare returns the settings whose text was edited, and those that may refer to one of them.
 func namesToCompare(system map[string]string, was, now realmake.Reading) (names []string) {
-	edited := slices.DeleteFunc(differingKeys(was.Variables, now.Variables), isOurs)
-	settings := slices.Concat(differingKeys(system, was.Variables), differingKeys(system, now.Variables))
+	edited := slices.DeleteFunc(mapdiff.Keys(was.Variables, now.Variables), isOurs)
+	settings := slices.Concat(mapdiff.Keys(system, was.Variables), mapdiff.Keys(system, now.Variables))
 	slices.Sort(settings)
 	for _, name := range slices.DeleteFunc(slices.Compact(settings), isOurs) {
 		if slices.Contains(edited, name) || now.MayReach([]string{now.Variables[name]}, edited) {
@@ -57,7 +58,7 @@ func isOurs(name string) bool {
 
 // changedRules leaves .MAKEFLAGS to replay.DirectivesVariable, since buildflags.mk and the framework use that rule too.
 func changedRules(was, now realmake.Reading) (differences []Difference) {
-	for _, target := range differingKeys(was.Rules, now.Rules) {
+	for _, target := range mapdiff.Keys(was.Rules, now.Rules) {
 		if target != ".MAKEFLAGS" && fold(was.Rules[target]) != fold(now.Rules[target]) {
 			differences = append(differences, Difference{Name: target, Note: "this rule changes"})
 		}
@@ -66,7 +67,7 @@ func changedRules(was, now realmake.Reading) (differences []Difference) {
 }
 
 func differencesOf(was, now map[string]string) (differences []Difference) {
-	for _, name := range differingKeys(was, now) {
+	for _, name := range mapdiff.Keys(was, now) {
 		d := Difference{Name: name, Old: lookup(was, name), New: lookup(now, name)}
 		if !equal(d.Old, d.New) {
 			differences = append(differences, d)
@@ -144,18 +145,3 @@ func lookup(globals map[string]string, name string) *string {
 func equal(a, b *string) bool { return a == b || a != nil && b != nil && *a == *b }
 
 func fold(value string) string { return strings.Join(strings.Fields(value), " ") }
-
-func differingKeys(a, b map[string]string) (keys []string) {
-	for key, value := range a {
-		if other, found := b[key]; !found || other != value {
-			keys = append(keys, key)
-		}
-	}
-	for key := range b {
-		if _, found := a[key]; !found {
-			keys = append(keys, key)
-		}
-	}
-	slices.Sort(keys)
-	return keys
-}

@@ -115,3 +115,9 @@ func TestANameWithASlashIsCarriedOver(t *testing.T) {
 	kit.Check(t, err)
 	kit.Equal(t, "A", kit.Values(t, kit.BSDMake(t), kit.Write(t, kit.Dir(t)+"/mk", translated(t, conf)), "/", "A")["A"], "4 2")
 }
+
+func TestAMalformedDirectiveIsRefusedAtItsOwnLine(t *testing.T) {
+	conf, err := importer.FromMake("make.conf", ".if 1\nA=1\n.else-x\nA=2\n.endif\n")
+	kit.Contains(t, fmt.Sprint(err), "make.conf:3:")
+	kit.Contains(t, string(conf), "# not imported: .else-x")
+}

@@ -122,7 +122,7 @@ var (
 	makeAssignment = lazy.Regexp(`(?s)^((?:[^\s=:!$]|\$\{[^}]*\}|\$\([^)]*\)|\$\w)+?)\s*(:sh\s*=|[+?:!]?=)(.*)$`)
 	plainInclude   = lazy.Regexp(`^([s-]?include)\s+([^\s:="]+)$`)
 	specialTarget  = lazy.Regexp(`^\.[A-Z_]+(\.\w+)?\s*:`)
-	controlWord    = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)\b`)
+	controlWord    = lazy.Regexp(`^\.\s*((el)?if(n?(def|make))?|else|endif|for|endfor)([^\w-]|$)`)
 )
 
 // logicalLines splits text at the line ends that no backslash escapes.

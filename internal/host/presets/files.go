@@ -1,7 +1,6 @@
 package presets
 
 import (
-	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -43,11 +42,17 @@ func (s *Set) write(entry, fresh string) error {
 		return atomicfile.Write(entry, []byte(notes))
 	}
 	entryText, hookText := s.entryAndHookTexts(entry)
-	return errors.Join(
-		atomicfile.MkdirAll(filepath.Dir(hookFile(entry))),
-		atomicfile.Write(hookFile(entry), []byte(header+hookText)),
-		atomicfile.Write(answersFile(entry), []byte(header+s.answersText(fresh))),
-		atomicfile.Write(entry, []byte(notes+entryText)))
+	if err := atomicfile.MkdirAll(filepath.Dir(hookFile(entry))); err != nil {
+		return err
+	}
+	if err := atomicfile.Write(hookFile(entry), []byte(header+hookText)); err != nil {
+		return err
+	}
+	if err := atomicfile.Write(answersFile(entry), []byte(header+s.answersText(fresh))); err != nil {
+		return err
+	}
+	// Last, since it sends make to the others.
+	return atomicfile.Write(entry, []byte(notes+entryText))
 }
 
 // Withdraw removes a cache's presets, so that the framework probes as it always did.
