@@ -66,7 +66,7 @@ func (p *planner) pinChanged(changed map[string]string) (progress bool) {
 	for _, line := range p.lines {
 		dir, differs := changed[line.Variable]
 		if differs && p.moves(line) {
-			p.pinned[line.Variable] = fmt.Sprintf("%s would change in %s", line.Variable, dir)
+			p.pinned[line.Variable] = fmt.Sprintf("if it moved, the value of %s would change in %s", line.Variable, dir)
 			progress = true
 		}
 	}

@@ -50,7 +50,7 @@ func readDialogs(dir string) ([]*dialog, error) {
 		dialogs = append(dialogs, parseDialog(file))
 	}
 	if len(dialogs) == 0 {
-		return nil, fmt.Errorf("%s has no saved dialogs; name /var/db/ports, or an options directory of poudriere", dir)
+		return nil, fmt.Errorf("%s has no saved dialogs, which are files such as www_firefox/options", dir)
 	}
 	return dialogs, nil
 }

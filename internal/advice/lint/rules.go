@@ -4,8 +4,14 @@ import "buildflagsd/internal/host/ports"
 
 // A rule looks for one kind of mistake, and reports it with checker.warn.
 //
-// To add one, write its function in the file of its code, list it below, describe
-// the code in docs/man/buildflags.conf.5, and add a case to internal/dev/e2e/testdata/mistakes.toml.
+// To add one:
+//
+//  1. Write its function in the file of its code; rule_ignored_knob.go is a small one to copy.
+//     It loops over all c.statements, or over c.statementsForPorts() if the mistake matters only in a port.
+//  2. List it below.
+//  3. Describe the code in docs/man/buildflags.conf.5.
+//  4. Add a case to TestEachWarning, or to internal/dev/e2e/testdata/mistakes.toml if it needs a tree or make.
+//  5. Run go test ./internal/advice/lint ./internal/dev/e2e -run 'Each'.
 type rule struct {
 	code  string
 	needs need

@@ -220,8 +220,13 @@ func TestEachCodeHasItsFileAndItsEntryInTheManual(t *testing.T) {
 	kit.Equal(t, "rules", len(codes), strings.Count(rules, "(*checker)."))
 	for _, match := range codes {
 		code, function := match[1], match[2]
-		kit.Contains(t, kit.Read(checkout+"/internal/advice/lint/rule_"+strings.ReplaceAll(code, "-", "_")+".go"), ") "+function+"(")
-		kit.Contains(t, manual, "Cm "+code)
+		file := "internal/advice/lint/rule_" + strings.ReplaceAll(code, "-", "_") + ".go"
+		if !strings.Contains(kit.Read(checkout+"/"+file), ") "+function+"(") {
+			t.Errorf("%s belongs in %s", function, file)
+		}
+		if !strings.Contains(manual, "Cm "+code) {
+			t.Errorf("describe %s in docs/man/buildflags.conf.5", code)
+		}
 	}
 }
 

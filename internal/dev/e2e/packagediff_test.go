@@ -18,7 +18,7 @@ func (h *host) rebuilds(before, after string, args ...string) kit.Result {
 }
 
 // These differ between two runs, or with what leaves a package as it is.
-var incidental = regexp.MustCompile(`(?i)(-j|jobs[=: ]+|jobserver=|PROCS=)\d+|\d{4}-\d\d-\d\dT[\d:]+Z|(?m)^.*(Try to set MAKE_JOBS_UNSAFE|Found saved configuration|config-conditional).*\n`)
+var incidental = regexp.MustCompile(`(?i)(-j|jobs[=: ]+|jobserver=|PROCS=)\d+|\d{4}-\d\d-\d\dT[\d:]+Z|(?m)^.*(Found saved configuration|config-conditional).*\n`)
 
 // recipes returns each command that make would run for each port's package, in every flavor. With -N it runs none.
 func (h *host) recipes(origins []string) []string {
@@ -26,7 +26,8 @@ func (h *host) recipes(origins []string) []string {
 	return parallel.Map(origins, nil, func(origin string) (recipe string) {
 		flavors := kit.Run(h.portMake(origin, "-V", "${FLAVORS}"))
 		for _, flavor := range append(strings.Fields(flavors.Stdout), "") {
-			cmd := h.portMake(origin, "-N", "-k", "-DBATCH", "-DNO_IGNORE", "package", "do-configure", "do-build", "do-install", "create-manifest")
+			cmd := h.portMake(origin, "-N", "-k", "-DBATCH", "-DNO_IGNORE", "WARNING=pinned",
+				"package", "do-configure", "do-build", "do-install", "create-manifest")
 			if flavor != "" {
 				cmd.Env = append(cmd.Env, "FLAVOR="+flavor)
 			}
