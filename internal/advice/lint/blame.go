@@ -130,6 +130,14 @@ func (c complaint) statement() (s statement, isAssignment bool) {
 	return statement{a, c.within}, isAssignment
 }
 
+// forAnyPort returns the text with category_port_SET in place of the port's own www_a_SET.
+func (c complaint) forAnyPort() string {
+	if c.origins[0] == blankPort {
+		return c.text
+	}
+	return strings.ReplaceAll(c.text, ports.OptionsName(ports.WithoutFlavor(c.origins[0]))+"_", "category_port_")
+}
+
 // says gives "www/a refuses" or "www/a and www/b refuse".
 func (c complaint) says(verb string) string {
 	if len(c.origins) > 1 {
@@ -143,12 +151,14 @@ func (c *checker) complaints(stops bool) (all []complaint) {
 	answers := c.survey().answers
 	for _, origin := range slices.Sorted(maps.Keys(answers)) {
 		for _, own := range c.complaintsOf(origin, answers[origin].blamed, stops) {
-			i := slices.IndexFunc(all, func(other complaint) bool { return other.node == own.node && other.text == own.text })
+			isAlike := func(other complaint) bool { return other.node == own.node && other.forAnyPort() == own.forAnyPort() }
+			i := slices.IndexFunc(all, isAlike)
 			if i < 0 {
 				all = append(all, own)
-			} else {
-				all[i].origins = append(all[i].origins, origin)
+				continue
 			}
+			all[i].text = all[i].forAnyPort()
+			all[i].origins = append(all[i].origins, origin)
 		}
 	}
 	return all

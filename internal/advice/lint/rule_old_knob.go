@@ -81,9 +81,8 @@ func (c *checker) knobsThatPortsObjectTo() {
 			if !isAssignment || c.isExplained(s.Pos) {
 				continue
 			}
-			// With a value, as in WITHOUT_MODULES=sound, it is no switch for an option.
 			option, list := c.optionKnob(s)
-			if option == "" || !slices.Contains([]string{"", "yes", "true", "on", "1"}, strings.ToLower(unquoted(s.Value))) {
+			if option == "" || !isSwitch(s) {
 				continue
 			}
 			fix := "write " + list + "+= " + option
@@ -97,4 +96,9 @@ func (c *checker) knobsThatPortsObjectTo() {
 			}
 		}
 	}
+}
+
+// isSwitch is false for a line with a real value, such as WITHOUT_MODULES=sound.
+func isSwitch(s statement) bool {
+	return slices.Contains([]string{"", "yes", "true", "on", "1"}, strings.ToLower(unquoted(s.Value)))
 }

@@ -6,7 +6,8 @@ import "cmp"
 func (c *checker) warningsOfPorts() {
 	for _, complaint := range c.complaints(false) {
 		fix := "do as the warning says, or remove the line"
-		if s, isAssignment := complaint.statement(); isAssignment && !c.words().framework.Knows(s.Name) {
+		s, isAssignment := complaint.statement()
+		if isAssignment && !c.isSwitchOfFramework(s) {
 			fix = cmp.Or(c.forKernelAndWorld(s), fix)
 		}
 		c.warn(complaint.node.Position(), warningMessage(complaint), fix)
@@ -14,3 +15,8 @@ func (c *checker) warningsOfPorts() {
 }
 
 func warningMessage(c complaint) string { return c.says("warn") + " of this line: " + c.text }
+
+// isSwitchOfFramework is true for WITH_CCACHE_BUILD. It is false for WITHOUT_MODULES=sound, though Apache's ports once read that name.
+func (c *checker) isSwitchOfFramework(s statement) bool {
+	return c.words().framework.Knows(s.Name) && isSwitch(s)
+}

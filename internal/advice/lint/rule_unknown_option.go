@@ -29,7 +29,11 @@ func (c *checker) optionsInNoMakefile() {
 		}
 		unknown, known := c.optionsMissingFrom(origins, plainWords(s.Value), subjects == nil)
 		for _, option := range unknown {
-			if near := c.optionMeantBy(option, known); near != "" && (subjects != nil || c.isWellKnown(near, option)) {
+			candidates := known
+			if subjects == nil {
+				candidates = c.wellKnown(known, option)
+			}
+			if near := c.optionMeantBy(option, candidates); near != "" {
 				c.warnOfOption(s, subjects, option, "write "+near)
 			} else if subjects == nil && !c.mayBeComputed(option, origins) {
 				c.warnOfOption(s, subjects, option, "remove it; it may have gone from the tree")
@@ -75,9 +79,12 @@ func (c *checker) optionMeantBy(word string, known []string) string {
 	return ""
 }
 
-// isWellKnown keeps a hint from naming one rare port's option. In a whole tree, one of those is near to almost any word.
-func (c *checker) isWellKnown(option, written string) bool {
-	return c.words().usualOptions[option] || strings.EqualFold(option, written)
+// wellKnown keeps a hint from naming one rare port's option. In a whole tree, one of those is near to almost any word.
+func (c *checker) wellKnown(options []string, written string) []string {
+	isRare := func(option string) bool {
+		return !c.words().usualOptions[option] && !strings.EqualFold(option, written)
+	}
+	return slices.DeleteFunc(slices.Clone(options), isRare)
 }
 
 // mayBeComputed allows for options that no list spells out: the framework's, an overlay's, and those that a port puts together.

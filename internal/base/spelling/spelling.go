@@ -62,6 +62,8 @@ func IsTypo(written, meant string) bool {
 		i++
 	}
 	switch {
+	case i == 0 && len(written) != len(meant):
+		return false // A letter in front makes another name, as in ESOUND and SOUND.
 	case len(written) < len(meant):
 		return true
 	case len(written) > len(meant):

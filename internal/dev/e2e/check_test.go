@@ -168,6 +168,7 @@ IGNORE=cannot compress
 
 		got = h.messages("WITHOUT_MODULES= sound\n", "-make")
 		kit.Contains(h, got, "keep it from the ports: /usr/src | /usr/src/* {WITHOUT_MODULES= sound}")
+		kit.Equal(h, "findings in "+got, strings.Count(got, "\n"), 1)
 		kit.Equal(h, "a hint to remove it in "+got, strings.Contains(got, "remove"), false)
 		kit.Contains(h, h.messages("WITH_CCACHE_BUILD\n", "-make"), "WITH_CCACHE_BUILD support disabled, please set CCACHE_DIR.")
 	})
