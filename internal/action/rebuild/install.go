@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/buildsettings"
@@ -29,7 +28,7 @@ func (r *run) install(
 	err = interrupt.Defer(func() error {
 		var names []string
 		for _, each := range replacements {
-			set, err := r.leftovers.Expect(r.request.Pkg, each.old, each.archive.Name, each.dropped, time.Now().Unix())
+			set, err := r.leftovers.Expect(r.request.Pkg, each.old, each.archive.Name, each.dropped)
 			if err != nil {
 				return err
 			}

@@ -74,7 +74,7 @@ func (j *Job) renames() bool {
 }
 
 // Becomes returns the old and the new name with their versions, or "" twice if both stay.
-func (j *Job) Becomes() (old, new string) {
+func (j *Job) Becomes() (old, successor string) {
 	installed := j.Installed.Packages[0]
 	if j.err != nil || !j.renames() && installed.Version == j.Version {
 		return "", ""

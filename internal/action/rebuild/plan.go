@@ -100,7 +100,7 @@ func (p *Plan) fill() (err error) {
 	if _, err := p.addUsersOfLostLibraries(); err != nil {
 		return err
 	}
-	if p.request.Origins == nil {
+	if !p.IsLimited() {
 		p.Notes = p.inventory.Notes
 	}
 	if len(p.outdated) == 0 {
@@ -149,13 +149,14 @@ func (p *Plan) isNamed(job *Job) bool {
 
 // chosen returns the jobs of the named origins, and those that they force.
 func (p *Plan) chosen(all []*Job) []*Job {
-	if p.request.Origins == nil {
+	if !p.IsLimited() {
 		return all
 	}
+	named := p.inventory.Matching(p.request.Origins)
 	isChosen := map[*Job]bool{}
 	var pending []*Job
 	for _, job := range all {
-		if p.isNamed(job) || slices.ContainsFunc(p.inventory.Matching(p.request.Origins), job.isForcedBy) {
+		if p.isNamed(job) || slices.ContainsFunc(named, job.isForcedBy) {
 			isChosen[job] = true
 			pending = append(pending, job)
 		}

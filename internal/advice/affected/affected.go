@@ -63,7 +63,7 @@ func Find(q Query) ([]Change, error) {
 	var changes []Change
 	for i, outcome := range c.InPorts() {
 		origin := c.Origins[i]
-		change := c.Change(origin, ports.OptionsName(ports.WithoutFlavor(origin)), outcome.Differences)
+		change := c.Change(origin, ports.OptionsName(origin), outcome.Differences)
 		change.Doubt = outcome.Err
 		if change.Differences != nil || change.Doubt != nil {
 			changes = append(changes, change)

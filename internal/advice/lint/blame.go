@@ -135,7 +135,7 @@ func (c complaint) forAnyPort() string {
 	if c.origins[0] == blankPort {
 		return c.text
 	}
-	return strings.ReplaceAll(c.text, ports.OptionsName(ports.WithoutFlavor(c.origins[0]))+"_", "category_port_")
+	return strings.ReplaceAll(c.text, ports.OptionsName(c.origins[0])+"_", "category_port_")
 }
 
 // says gives "www/a refuses" or "www/a and www/b refuse".

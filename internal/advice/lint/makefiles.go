@@ -110,7 +110,7 @@ func (c *checker) isOverlaid(pattern string) bool {
 	})
 }
 
-func (c *checker) overlays() (dirs []string) {
+func (c *checker) findOverlays() (dirs []string) {
 	text, _ := os.ReadFile(c.MakeConf)
 	for _, line := range makeconf.Lines(string(text)) {
 		if line.Variable == "OVERLAYS" {

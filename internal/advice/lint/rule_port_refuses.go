@@ -29,7 +29,7 @@ func (c *checker) refusalFix(complaint complaint) string {
 	case ports.IsOptionList(s.Name):
 		fix := "switch the other options of that group too, in the opposite list"
 		if c.subjects(s) == nil {
-			fix += ", or make an exception with " + ports.OptionsName(ports.WithoutFlavor(complaint.origins[0])) + "_SET and _UNSET"
+			fix += ", or make an exception with " + ports.OptionsName(complaint.origins[0]) + "_SET and _UNSET"
 		}
 		return fix
 	}

@@ -126,7 +126,7 @@ func (j *judge) successorOf(origin string) (string, error) {
 // change adds the lines behind a verdict.
 func (j *judge) change(c candidate, v verdict) affected.Change {
 	if v.err != nil {
-		v.causes, v.dialogName = c.differences, ports.OptionsName(ports.WithoutFlavor(c.origin))
+		v.causes, v.dialogName = c.differences, ports.OptionsName(c.origin)
 	}
 	causes := slices.Clone(v.causes)
 	for i, cause := range causes {

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"time"
 
 	"buildflagsd/internal/base/atomicfile"
 	"buildflagsd/internal/host/pkg"
@@ -81,8 +82,8 @@ func (l List) write(sets []Set) error {
 }
 
 // Expect notes the paths that a package is about to leave behind. It returns their set, which may have no files.
-func (l List) Expect(tool pkg.Tool, old pkg.Package, successor string, paths []string, now int64) (Set, error) {
-	set := Set{Successor: successor, Renamed: successor != old.Name, Time: now, Prefix: old.Prefix}
+func (l List) Expect(tool pkg.Tool, old pkg.Package, successor string, paths []string) (Set, error) {
+	set := Set{Successor: successor, Renamed: successor != old.Name, Time: time.Now().Unix(), Prefix: old.Prefix}
 	for _, path := range paths {
 		// One that was edited since its install is the user's, and stays.
 		if file, exists := fileAt(path); exists && file.Modified <= old.Time+1 {

@@ -94,8 +94,8 @@ func Addressee(variable string) string {
 	return ""
 }
 
-// OptionsName returns what a port's own variables begin with, unless its Makefile says otherwise.
-func OptionsName(origin string) string { return strings.Replace(origin, "/", "_", 1) }
+// OptionsName returns what a port's own variables begin with, in any flavor, unless its Makefile says otherwise.
+func OptionsName(origin string) string { return strings.Replace(WithoutFlavor(origin), "/", "_", 1) }
 
 // OriginOf is the reverse of OptionsName.
 func OriginOf(optionsName string) string { return strings.Replace(optionsName, "_", "/", 1) }

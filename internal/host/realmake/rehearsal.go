@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/interrupt"
@@ -125,8 +126,7 @@ func (r *Rehearsal) call(place Place, system SystemFiles, text []byte) Call {
 	call := r.make.call(cmp.Or(place.Dir, r.EmptyDir()), system, text)
 	call.env = r.environment
 	if place.Flavor != "" {
-		call.env = append([]string{}, r.environment...)
-		call.env = append(call.env, "FLAVOR="+place.Flavor)
+		call.env = slices.Concat(r.environment, []string{"FLAVOR=" + place.Flavor})
 	}
 	config := asValue(r.ConfigFile())
 	call.args = append(call.args, "BUILDFLAGS_CONF=/dev/null/none", "BUILDFLAGS_USER=/dev/null/none",
