@@ -19,17 +19,10 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/freshness"
 	"buildflagsd/internal/host/source"
-)
-
-// The files beside the cache have its name and one of these suffixes.
-const (
-	stateSuffix  = ".state"
-	leaseSuffix  = ".lease"
-	lockSuffix   = ".lock"
-	daemonSuffix = filelock.DaemonSuffix
 )
 
 // lockPatience keeps a stuck writer from stalling every make for good.
@@ -176,15 +169,12 @@ func (c *Cache) publish(t *translation, old []byte) (published bool, again time.
 	if t.err != nil {
 		text = c.lastGood(old)
 	}
-	if err := c.remember(t, !bytes.Equal(text, old)); err != nil {
-		return false, 0, err
-	}
 	if text != nil && !(bytes.Equal(text, old) && isWorldReadable(c.config.Path)) {
 		if err := c.keepUnrecognised(old); err != nil {
 			return false, 0, err
 		}
 		// After a crash between the two writes, the old state must not vouch for the new cache.
-		if err := os.Remove(c.config.Path + stateSuffix); err != nil && !source.IsMissing(err) {
+		if err := os.Remove(c.config.Path + beside.State); err != nil && !source.IsMissing(err) {
 			return false, 0, err
 		}
 		if err := c.write(c.config.Path, text); err != nil {
@@ -233,7 +223,7 @@ func (c *Cache) lock(ctx context.Context) (*filelock.Lock, error) {
 	if err := atomicfile.MkdirAll(filepath.Dir(c.config.Path)); err != nil {
 		return nil, err
 	}
-	return filelock.Acquire(ctx, c.config.Path+lockSuffix, 0o600, lockPatience)
+	return filelock.Acquire(ctx, c.config.Path+beside.Lock, 0o600, lockPatience)
 }
 
 // sweepOnce removes the temporary files of writers that were killed.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/internal/host/source"
 )
@@ -46,7 +47,7 @@ func TestModesIgnoreTheUmask(t *testing.T) {
 	config := scratch(t, "A=1\n")
 	defer syscall.Umask(syscall.Umask(0o077))
 	refresh(t, config)
-	for path, want := range map[string]os.FileMode{config.Path: 0o644, config.Path + stateSuffix: 0o644, filepath.Dir(config.Path): 0o755} {
+	for path, want := range map[string]os.FileMode{config.Path: 0o644, config.Path + beside.State: 0o644, filepath.Dir(config.Path): 0o755} {
 		info, err := os.Stat(path)
 		kit.Check(t, err)
 		kit.Equal(t, path, info.Mode().Perm(), want)
@@ -90,7 +91,7 @@ func TestASourceIsNeverTheCache(t *testing.T) {
 
 // The danger is a state file or lease that vouches for the wrong cache.
 func TestFailureAtEachWriteVouchesForNothing(t *testing.T) {
-	for _, failing := range []string{"", stateSuffix, leaseSuffix} {
+	for _, failing := range []string{"", beside.State, beside.Lease} {
 		config := scratch(t, "A=old\n")
 		c := New(config)
 		kit.Check(t, c.Claim(time.Minute))
@@ -108,8 +109,8 @@ func TestFailureAtEachWriteVouchesForNothing(t *testing.T) {
 		}
 		kit.Equal(t, "error", c.Refresh(t.Context()).Files[0].WriteErr, error(syscall.EIO))
 		kit.Equal(t, "intact", madeFrom([]byte(kit.Read(config.Path))), config.Source)
-		kit.Equal(t, "lease", kit.Exists(config.Path+leaseSuffix), false)
-		kit.Equal(t, "state", kit.Exists(config.Path+stateSuffix), failing == leaseSuffix)
+		kit.Equal(t, "lease", kit.Exists(config.Path+beside.Lease), false)
+		kit.Equal(t, "state", kit.Exists(config.Path+beside.State), failing == beside.Lease)
 
 		c.write = atomicfile.Write
 		kit.Check(t, c.Refresh(t.Context()).Err())
@@ -221,11 +222,11 @@ func TestALinkRepointedDuringARefreshIsNotVouchedFor(t *testing.T) {
 		}
 		report := c.Refresh(t.Context())
 		kit.Check(t, report.Err())
-		kit.Equal(t, name+": state and lease", [2]bool{vouches(stateSuffix), vouches(leaseSuffix)}, [2]bool{})
+		kit.Equal(t, name+": state and lease", [2]bool{vouches(beside.State), vouches(beside.Lease)}, [2]bool{})
 		kit.Equal(t, name+": asks for another look", report.Again > 0, true)
 
 		c.write = atomicfile.Write
 		kit.Eventually(t, "a refresh that vouches", func() bool { return c.Refresh(t.Context()).Again == 0 })
-		kit.Equal(t, name+": state and lease, later", [2]bool{vouches(stateSuffix), vouches(leaseSuffix)}, [2]bool{true, true})
+		kit.Equal(t, name+": state and lease, later", [2]bool{vouches(beside.State), vouches(beside.Lease)}, [2]bool{true, true})
 	}
 }

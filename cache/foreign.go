@@ -6,12 +6,11 @@ import (
 	"os"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 )
 
 // Any format's cache and state begin so.
 const formatPrefix = "# buildflagsd format "
-
-const replacedSuffix = ".replaced"
 
 // isForeign reports whether a file stands at path that lacks our first line.
 func isForeign(path string, text []byte) bool {
@@ -33,7 +32,7 @@ func (c *Cache) refuseForeign() error {
 	case !info.Mode().IsRegular():
 		return errForeign(c.config.Path)
 	case c.lease != nil, info.Size() == 0,
-		bytes.HasPrefix(readPublished(c.config.Path+stateSuffix), []byte(formatPrefix)),
+		bytes.HasPrefix(readPublished(c.config.Path+beside.State), []byte(formatPrefix)),
 		hasHeader(readPublished(c.config.Path)):
 		return nil
 	}
@@ -49,5 +48,5 @@ func (c *Cache) keepUnrecognised(old []byte) error {
 	if len(old) == 0 || hasHeader(old) {
 		return nil
 	}
-	return atomicfile.WritePrivate(c.config.Path+replacedSuffix, old)
+	return atomicfile.WritePrivate(c.config.Path+beside.Replaced, old)
 }

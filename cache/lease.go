@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/source"
 )
@@ -37,7 +38,7 @@ func (c *Cache) Claim(length time.Duration) error {
 	if err := atomicfile.MkdirAll(filepath.Dir(c.config.Path)); err != nil {
 		return withAdvice(err)
 	}
-	lock, err := filelock.AcquirePID(c.config.Path + daemonSuffix)
+	lock, err := filelock.AcquirePID(c.config.Path + beside.DaemonLock)
 	if err == nil {
 		c.lease = &lease{lock: lock, length: length}
 	}
@@ -46,7 +47,7 @@ func (c *Cache) Claim(length time.Duration) error {
 
 // Handover passes the claim to next, or claims next anew if that is another file.
 func (c *Cache) Handover(next *Cache, length time.Duration) error {
-	if c.lease != nil && source.SameFile(c.config.Path+daemonSuffix, next.config.Path+daemonSuffix) {
+	if c.lease != nil && source.SameFile(c.config.Path+beside.DaemonLock, next.config.Path+beside.DaemonLock) {
 		if err := next.config.Validate(); err != nil {
 			return err
 		}
@@ -92,7 +93,7 @@ func (c *Cache) renewLease(applies, complaint string) error {
 	if age := now.Sub(l.issued); age < 0 || age > l.length/3 {
 		l.issued = now
 	}
-	path := c.config.Path + leaseSuffix
+	path := c.config.Path + beside.Lease
 	text := fmt.Appendf(nil, leaseTemplate, l.issued.Unix()-1, l.issued.Add(l.length).Unix(), applies, complaint)
 	if bytes.Equal(text, readPublished(path)) {
 		return nil
@@ -103,13 +104,13 @@ func (c *Cache) renewLease(applies, complaint string) error {
 // dropLease sends make back to its own tests. If it fails, the lease runs out.
 func (c *Cache) dropLease() {
 	if c.lease != nil {
-		os.Remove(c.config.Path + leaseSuffix)
+		os.Remove(c.config.Path + beside.Lease)
 	}
 }
 
 // leaseLeft returns the seconds until the lease on the disk runs out.
 func (c *Cache) leaseLeft() int {
-	_, rest, _ := bytes.Cut(readPublished(c.config.Path+leaseSuffix), []byte("${.BFD.now} < "))
+	_, rest, _ := bytes.Cut(readPublished(c.config.Path+beside.Lease), []byte("${.BFD.now} < "))
 	var end int64
 	fmt.Sscan(string(rest), &end)
 	return int(max(0, end-time.Now().Unix()))
@@ -118,8 +119,8 @@ func (c *Cache) leaseLeft() int {
 // dropOrphanedLease ends the promise of a daemon that was killed.
 func (c *Cache) dropOrphanedLease() {
 	if c.lease == nil && c.leaseLeft() > 0 {
-		if _, running := filelock.Holder(c.config.Path + daemonSuffix); !running {
-			os.Remove(c.config.Path + leaseSuffix)
+		if _, running := filelock.Holder(c.config.Path + beside.DaemonLock); !running {
+			os.Remove(c.config.Path + beside.Lease)
 		}
 	}
 }

@@ -4,8 +4,8 @@ import (
 	_ "embed"
 	"strings"
 
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/maketext"
-	"buildflagsd/internal/host/presets"
 )
 
 var (
@@ -39,7 +39,7 @@ func Loader(paths Paths) []byte {
 		"@CACHE@", maketext.Literal(paths.Cache),
 		"@PROGRAM@", maketext.Literal(paths.Program),
 		"@TOOLS@", maketext.Literal(paths.Tools),
-		"@PRESETS@", presets.Suffix,
+		"@PRESETS@", beside.Presets,
 		"@SETTINGS@", settings,
 		"@TEXT@", `tW:S/\$/&&/g`,
 	))

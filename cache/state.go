@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/freshness"
 	"buildflagsd/internal/host/source"
@@ -44,7 +45,7 @@ func (c *Cache) writeState(t *translation, applies, complaint string) (again tim
 	if err := f.WriteStamps(); err != nil {
 		return 0, err
 	}
-	path := c.config.Path + stateSuffix
+	path := c.config.Path + beside.State
 	text := fmt.Appendf(nil, stateTemplate, f.Always(), f.ByMtime(), f.ByShell(), complaint)
 	if bytes.Equal(text, readPublished(path)) {
 		return again, nil

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/source"
 )
@@ -46,7 +47,7 @@ func (s Status) AllFresh() bool {
 func (c *Cache) Status() Status {
 	old := readPublished(c.config.Path)
 	status := Status{FileStatus: c.main.status(c.tried(context.Background(), c.main.translate(), old), old)}
-	status.PID, status.Daemon = filelock.Holder(c.config.Path + daemonSuffix)
+	status.PID, status.Daemon = filelock.Holder(c.config.Path + beside.DaemonLock)
 	if !status.Daemon {
 		status.OrphanedLease = c.leaseLeft()
 	}

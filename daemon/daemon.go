@@ -15,7 +15,6 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/internal/base/filelock"
-	"buildflagsd/internal/host/program"
 )
 
 // Settings are what SIGHUP can change.
@@ -86,7 +85,7 @@ func run(ctx context.Context, config Config, glanceEvery time.Duration) error {
 		cache:   cache.New(config.Cache),
 		journal: journal{log: config.Log},
 		manager: newManager(),
-		program: program.Identity(),
+		program: ownIdentity(),
 	}
 	if d.Poll <= 0 || d.Lease <= 0 {
 		return errors.New("the poll and lease times must be positive")
@@ -143,7 +142,7 @@ func (d *daemon) look(ctx context.Context) time.Duration {
 	// Watching comes first, so that no change falls between the read and the watch.
 	watchErr := d.watcher.watch(d.Cache)
 	d.seen = glanceAt(d.Cache)
-	program.Note(d.Cache.Path, d.program)
+	noteProgram(d.Cache.Path, d.program)
 	report := d.cache.Refresh(ctx)
 	if ctx.Err() == nil {
 		d.journal.record(report, watchErr)

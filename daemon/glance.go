@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
 
@@ -19,7 +18,7 @@ const glanceInterval = 400 * time.Millisecond
 type glance []source.Stat
 
 func glanceAt(config cache.Config) glance {
-	g := glance{source.StatOf(realmake.Conf())} // For its history.
+	var g glance
 	sources, _ := config.Files()
 	for _, path := range sources {
 		dropIns, _ := source.DropIns(path) // The refresh reports that error.

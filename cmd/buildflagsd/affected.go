@@ -11,7 +11,6 @@ import (
 	"buildflagsd/internal/action/rebuild"
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/advice/installed"
-	"buildflagsd/internal/advice/order"
 	"buildflagsd/internal/advice/packagediff"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/ports"
@@ -65,8 +64,8 @@ func runAffected(in *invocation) error {
 	}
 	var badOrigins error
 	if words != nil {
-		query.Origins, badOrigins = ports.CleanOrigins(query.Tree.Dir, words)
-		query.Origins = followMoves(query.Tree.Dir, query.Origins)
+		query.Origins, badOrigins = query.Tree.CleanOrigins(words)
+		query.Origins = followMoves(query.Tree.Tree, query.Origins)
 	}
 	if flags.accept {
 		return errors.Join(badOrigins, acceptPorts(s, query, flags))
@@ -91,7 +90,7 @@ func listInstalled(s settings.Settings, flags affectedFlags) error {
 		notice(outcome.Origin + " is passed over: " + outcome.Why)
 	}
 	for _, job := range plan.Jobs {
-		printChange(job.Change, request.Tree.Dir, flags.diff)
+		printChange(job.Change, request.Tree.Tree, flags.diff)
 	}
 	return nil
 }
@@ -119,12 +118,12 @@ func listAffected(s settings.Settings, query affected.Query, flags affectedFlags
 	if flags.order && treeErr != nil {
 		warn("without the framework the ports cannot be put in order")
 	} else if flags.order {
-		sorted, warnings, orderErr := order.ByAsking(origins, query.New, query.Tree, query.Progress)
+		sorted, warnings, orderErr := affected.InOrder(origins, query.New, query.Tree, query.Progress)
 		printWarnings(warnings)
 		origins, err = sorted, errors.Join(err, orderErr)
 	}
 	for _, origin := range origins {
-		printChange(byOrigin[origin], query.Tree.Dir, flags.diff)
+		printChange(byOrigin[origin], query.Tree.Tree, flags.diff)
 	}
 	return err
 }
@@ -138,11 +137,11 @@ func acceptPorts(s settings.Settings, q affected.Query, flags affectedFlags) err
 		which = "the named ports"
 	}
 	for _, origin := range q.Origins {
-		if ports.IsTree(q.Tree.Dir) && !source.StatOf(ports.Dir(q.Tree.Dir, origin)).Exists() {
+		if ports.IsTree(q.Tree.Dir) && !source.StatOf(q.Tree.PortDir(origin)).Exists() {
 			notice(origin + " is not in " + q.Tree.Dir)
 		}
 	}
-	err := installed.Accept(recordFile(s), q.New, q.Tree.Dir, q.Origins)
+	err := installed.Accept(recordFile(s), q.New, q.Tree.Tree, q.Origins)
 	if err == nil && (flags.rebuild || flags.order || flags.diff) {
 		warn("-accept has recorded " + which + " as rebuilt, and lists none; leave it out to get the list")
 	}

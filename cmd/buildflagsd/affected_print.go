@@ -9,10 +9,10 @@ import (
 	"buildflagsd/internal/host/source"
 )
 
-func printChange(change affected.Change, tree string, withReasons bool) {
+func printChange(change affected.Change, tree ports.Tree, withReasons bool) {
 	fmt.Println(change.Origin)
-	if !source.StatOf(ports.Dir(tree, change.Origin)).Exists() {
-		notice(fmt.Sprintf("%s is not in %s", change.Origin, tree))
+	if !source.StatOf(tree.PortDir(change.Origin)).Exists() {
+		notice(fmt.Sprintf("%s is not in %s", change.Origin, tree.Dir))
 	} else if change.Doubt != nil {
 		notice(fmt.Sprintf("%s is listed to be safe: %v", change.Origin, change.Doubt))
 	}

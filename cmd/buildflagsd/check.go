@@ -29,6 +29,7 @@ func runCheck(in *invocation) error {
 	options := lint.Options{UserSource: cache.UserSource()}
 	in.flags.BoolVar(&options.AskMake, "make", false,
 		"also have make parse the result and evaluate the ports that it names, which runs their commands")
+	in.mayRunMake = &options.AskMake
 	in.treeFlag()
 	s, err := in.parse(unlimited)
 	if err != nil {

@@ -33,10 +33,10 @@ func runExplain(in *invocation) error {
 	if len(in.operands) > 0 {
 		place, q.Names = in.operands[0], in.operands[1:]
 	}
-	q.Dir, q.Flavor, err = directoryFor(place, q.Ports.Dir)
+	q.Dir, q.Flavor, err = directoryFor(place, q.Ports.Tree)
 	if err != nil && variableName().MatchString(place) { // As in "explain CFLAGS".
 		q.Names = in.operands
-		q.Dir, _, err = directoryFor(".", q.Ports.Dir)
+		q.Dir, _, err = directoryFor(".", q.Ports.Tree)
 	}
 	if err != nil {
 		return err
@@ -62,24 +62,24 @@ func runExplain(in *invocation) error {
 var variableName = lazy.Regexp(`^[\w.+-]*[A-Z_][\w.+-]*$`)
 
 // directoryFor takes a path if there is one, and else a port of the tree, by its origin or its bare name.
-func directoryFor(place, tree string) (dir, flavor string, err error) {
+func directoryFor(place string, tree ports.Tree) (dir, flavor string, err error) {
 	isDir := func(path string) bool { return source.StatOf(path + "/.").Exists() }
 	name, flavor, _ := strings.Cut(place, "@")
 	if isDir(place) {
 		dir, err = filepath.Abs(place)
 		return dir, "", err
 	}
-	if isDir(ports.Dir(tree, name)) {
-		return ports.Dir(tree, name), flavor, nil
+	if isDir(tree.PortDir(name)) {
+		return tree.PortDir(name), flavor, nil
 	}
-	problem := fmt.Sprintf("%s: no such directory, here or in %s", place, tree)
-	if move, moved := ports.Moves(tree)[name]; moved && move.To != "" {
+	problem := fmt.Sprintf("%s: no such directory, here or in %s", place, tree.Dir)
+	if move, moved := ports.Moves(tree.Dir)[name]; moved && move.To != "" {
 		return "", "", fmt.Errorf("%s; the port moved to %s", problem, move.To)
 	}
-	meant := ports.Meant(name, ports.Origins(tree))
+	meant := ports.Meant(name, tree.Origins())
 	switch {
 	case len(meant) == 1 && filepath.Base(meant[0]) == name:
-		return ports.Dir(tree, meant[0]), flavor, nil
+		return tree.PortDir(meant[0]), flavor, nil
 	case len(meant) > 0:
 		return "", "", fmt.Errorf("%s; write %s", problem, strings.Join(meant, " or "))
 	}

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"buildflagsd/cache"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/internal/service/settings"
 	"buildflagsd/translate"
@@ -25,6 +27,8 @@ type invocation struct {
 	// The arguments of path flags as they were given, by flag.
 	spelled           map[string]string
 	skipDefaultConfig bool
+	// mayRunMake is the flag without which a command must run nothing, if it has one.
+	mayRunMake *bool
 }
 
 func newInvocation(args []string) *invocation {
@@ -49,7 +53,7 @@ func (in *invocation) pathFlag(path *string, name, usage string) {
 }
 
 func (in *invocation) treeFlag() {
-	in.pathFlag(&in.tree, "tree", "the ports tree's `directory` (default ports_tree, $PORTSDIR, /usr/ports, /usr/dports or /usr/pkgsrc)")
+	in.pathFlag(&in.tree, "tree", "the ports tree's `directory` (default ports_tree, PORTSDIR, /usr/ports, /usr/dports or /usr/pkgsrc)")
 }
 
 const unlimited = -1
@@ -59,7 +63,14 @@ func (in *invocation) parse(maxOperands int) (settings.Settings, error) {
 	if err := in.parseFlags(maxOperands); err != nil {
 		return settings.Settings{}, err
 	}
-	return in.settings()
+	s, err := in.settings()
+	if in.flags.Lookup("tree") != nil {
+		config, _ := source.InForce(cache.UserSource(), s.Cache.Source) // The command meets any error itself.
+		mayRun := in.mayRunMake == nil || *in.mayRunMake
+		tree := buildsettings.TreeSearch{Named: s.Tree, Config: config, MayRun: mayRun}.Find()
+		s.Tree, s.Overlays = tree.Dir, tree.Overlays
+	}
+	return s, err
 }
 
 func (in *invocation) parseFlags(maxOperands int) error {

@@ -17,7 +17,7 @@ import (
 
 func portsTree(s settings.Settings) portmake.Tree {
 	return portmake.Tree{
-		Dir:    s.PortsTree(),
+		Tree:   ports.Tree{Dir: s.PortsTree(), Overlays: s.Overlays},
 		Loader: cache.Loader(cache.Paths{Tools: settings.ToolDir()}),
 		Cache:  s.Cache.Path,
 		Limit:  s.Presets.Patience,
@@ -38,8 +38,8 @@ func warnOfUnknownIncludes(present buildsettings.Settings) {
 }
 
 // followMoves returns the origins under their present names, and says which have moved or gone.
-func followMoves(tree string, origins []string) []string {
-	present, notes := ports.FollowAll(tree, origins)
+func followMoves(tree ports.Tree, origins []string) []string {
+	present, notes := tree.FollowAll(origins)
 	for _, note := range notes {
 		notice(note)
 	}

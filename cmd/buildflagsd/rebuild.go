@@ -15,7 +15,6 @@ import (
 	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/service/inforce"
 	"buildflagsd/internal/service/settings"
 )
@@ -90,11 +89,11 @@ func rebuildRequest(s settings.Settings, operands []string) (request rebuild.Req
 		return request, err
 	}
 	if len(operands) > 0 {
-		origins, err := ports.CleanOrigins(request.Tree.Dir, operands)
+		origins, err := request.Tree.CleanOrigins(operands)
 		if err != nil {
 			return request, err
 		}
-		request.Origins = followMoves(request.Tree.Dir, origins)
+		request.Origins = followMoves(request.Tree.Tree, origins)
 	}
 	request.Present, err = presentSettings(s)
 	warnOfUnknownIncludes(request.Present)

@@ -193,7 +193,7 @@ func startRecord(s settings.Settings, withoutConfig *buildsettings.Settings) {
 	}
 	present, err := presentSettings(s)
 	if err == nil {
-		err = installed.StartRecord(file, present, withoutConfig, s.PortsTree())
+		err = installed.StartRecord(file, present, withoutConfig, portsTree(s).Tree)
 	}
 	if err != nil {
 		warn("affected has no record to compare with: " + err.Error())

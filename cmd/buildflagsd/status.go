@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/host/program"
+	"buildflagsd/daemon"
 	"buildflagsd/internal/service/inforce"
 )
 
@@ -32,7 +32,7 @@ func runStatus(in *invocation) error {
 		return err
 	}
 	status := fullStatus{Status: cache.New(s.Cache).Status()}
-	status.DaemonOutdated = status.Daemon && program.IsReplaced(s.Cache.Path, status.PID)
+	status.DaemonOutdated = status.Daemon && daemon.IsOutdated(s.Cache.Path, status.PID)
 	status.Make = inforce.Ask(s.Cache, status.State, s.PortsTree())
 	status.Presets = inforce.AskPresets(s.Cache.Path, s.Presets.Tree, status.Daemon)
 	if *asJSON {

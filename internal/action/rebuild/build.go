@@ -13,7 +13,6 @@ import (
 	"buildflagsd/internal/base/interrupt"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/portmake"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
@@ -62,7 +61,7 @@ func (b builder) make(target string) error {
 		return err
 	}
 	cmd := exec.Command(bmake.Program, target)
-	cmd.Dir = ports.Dir(b.tree.Dir, b.job.Origin)
+	cmd.Dir = b.tree.PortDir(b.job.Origin)
 	cmd.Env = b.environment(cmd.Dir)
 	cmd.Stdout, cmd.Stderr = b.log, b.log
 	// In a session of its own it has no terminal for a dialog, and can be ended with all that it has started.
@@ -86,7 +85,7 @@ func (b builder) environment(dir string) []string {
 		"DEPENDS_PRECLEAN=yes", // A missing dependency may have an old work directory too.
 		"FORCE_PACKAGE=yes",    // NO_PACKAGE forbids handing a package on, not making one.
 	)
-	if b.tree.Dir != ports.Usual() {
+	if b.tree.NeedsNaming() {
 		environment = append(environment, "PORTSDIR="+b.tree.Dir)
 	}
 	if b.job.flavor != "" {

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/advice/order"
+	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
@@ -57,7 +57,7 @@ func jobThatRenames(name string, jobs []*Job) *Job {
 // sorted puts each job after those that it depends on, and finds the dependencies that are missing.
 func (p *Plan) sorted(jobs []*Job) (sorted []*Job) {
 	known := p.knownPorts(jobs)
-	p.graph = &order.Graph{Lookup: known.lookup, Progress: p.request.Progress}
+	p.graph = &affected.Graph{Lookup: known.lookup, Progress: p.request.Progress}
 	var origins []string
 	for _, job := range jobs {
 		origins = append(origins, job.Origin)
@@ -77,8 +77,8 @@ func (p *Plan) sorted(jobs []*Job) (sorted []*Job) {
 
 // dependsOn reports whether one job needs another's package, at any depth.
 func (p *Plan) dependsOn(job, other *Job) bool {
-	below := p.graph.Below(job.Origin, func(order.Node) bool { return true })
-	return slices.ContainsFunc(below, func(node order.Node) bool { return node.Self == other.Origin })
+	below := p.graph.Below(job.Origin, func(affected.Node) bool { return true })
+	return slices.ContainsFunc(below, func(node affected.Node) bool { return node.Self == other.Origin })
 }
 
 // knownPorts spares make most of the graph: pkg knows what an installed package needs.
@@ -121,7 +121,7 @@ func (p *Plan) knownPorts(jobs []*Job) knownPorts {
 	return k
 }
 
-func (k knownPorts) lookup(origin string) order.Node {
+func (k knownPorts) lookup(origin string) affected.Node {
 	if job := k.jobs[origin]; job != nil {
 		return k.nodeOf(origin, job.description)
 	}
@@ -135,7 +135,7 @@ func (k knownPorts) lookup(origin string) order.Node {
 		}
 		return node
 	}
-	node := order.Node{Self: origin}
+	node := affected.Node{Self: origin}
 	for _, name := range k.packages[origin] {
 		for _, dependency := range k.dependencies[name] {
 			if k.originOf[dependency] != "" {
@@ -163,21 +163,21 @@ func (p *Plan) describeOnce(origin string) description {
 	return d
 }
 
-func (k knownPorts) nodeOf(origin string, d description) order.Node {
+func (k knownPorts) nodeOf(origin string, d description) affected.Node {
 	if d.err != nil {
-		return order.Node{Self: origin, Err: d.err}
+		return affected.Node{Self: origin, Err: d.err}
 	}
-	node := order.Node{Self: ports.WithFlavor(origin, d.flavor)}
+	node := affected.Node{Self: ports.WithFlavor(origin, d.flavor)}
 	for _, dependency := range d.needs {
 		isKnown := k.packages[dependency.Origin] != nil || k.jobs[dependency.Origin] != nil
-		if isKnown || !isOnDisk(dependency) && ports.IsPort(k.request.Tree.Dir, dependency.Origin) {
+		if isKnown || !isOnDisk(dependency) && k.request.Tree.IsPort(dependency.Origin) {
 			node.Needs = append(node.Needs, dependency.Origin)
 		}
 	}
 	return node
 }
 
-func (k knownPorts) isMissing(node order.Node) bool {
+func (k knownPorts) isMissing(node affected.Node) bool {
 	return k.jobs[node.Self] == nil && k.packages[node.Self] == nil
 }
 

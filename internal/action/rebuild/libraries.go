@@ -85,7 +85,7 @@ func (r *run) followLibraries(sets []leftovers.Set) (err error) {
 	if !slices.ContainsFunc(sets, func(set leftovers.Set) bool { return set.Provided != nil }) {
 		return nil
 	}
-	if r.inventory, err = installed.List(r.request.Pkg, r.request.Tree.Dir); err != nil {
+	if r.inventory, err = installed.List(r.request.Pkg, r.request.Tree.Tree); err != nil {
 		return err
 	}
 	if r.dependencies, err = r.request.Pkg.Dependencies(); err != nil {

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"sync"
 
+	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/advice/installed"
-	"buildflagsd/internal/advice/order"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/leftovers"
 	"buildflagsd/internal/host/pkg"
@@ -45,7 +45,7 @@ type Plan struct {
 	// outdated has a job for each port that needs one, by its installed origin, even if it is not to be done now.
 	outdated     map[string]*Job
 	dependencies pkg.Lists
-	graph        *order.Graph
+	graph        *affected.Graph
 	// described has what make says of the ports that are no jobs, by their origins with flavors.
 	described  map[string]description
 	describing sync.Mutex
@@ -63,7 +63,7 @@ func NewPlan(request Request) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.inventory, err = installed.List(request.Pkg, request.Tree.Dir); err != nil {
+	if p.inventory, err = installed.List(request.Pkg, request.Tree.Tree); err != nil {
 		return nil, err
 	}
 	if p.asker, err = request.Tree.Under(config, ""); err != nil {

@@ -34,10 +34,7 @@ func (p *planner) sampleDirectories(config []translate.Node) []string {
 	return slices.Sorted(maps.Keys(dirs))
 }
 
-var (
-	directoryFilter = lazy.Regexp(`\.CURDIR:[MN]([^:})]+)`)
-	testedName      = lazy.Regexp(`(?:defined\(|\.\s*(?:el)?ifn?def\s+)(\w+)`)
-)
+var testedName = lazy.Regexp(`(?:defined\(|\.\s*(?:el)?ifn?def\s+)(\w+)`)
 
 // patternsOf returns the patterns of a location, or those in a condition such as ${.CURDIR:M*/www/*}.
 func patternsOf(branch *translate.Branch) []string {
@@ -45,8 +42,8 @@ func patternsOf(branch *translate.Branch) []string {
 	for _, pattern := range slices.Concat(branch.Location...) {
 		patterns = append(patterns, pattern.Text)
 	}
-	for _, match := range directoryFilter().FindAllStringSubmatch(branch.String(), -1) {
-		patterns = append(patterns, match[1])
+	for _, test := range maketext.DirectoryTests(branch.String()) {
+		patterns = append(patterns, test.Pattern)
 	}
 	return patterns
 }

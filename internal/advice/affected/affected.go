@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
@@ -47,7 +48,7 @@ type Difference struct {
 
 // Equal reports whether both say the same of the same variable.
 func (d Difference) Equal(other Difference) bool {
-	return d.Name == other.Name && equal(d.Old, other.Old) && equal(d.New, other.New)
+	return d.Name == other.Name && mapdiff.Same(d.Old, other.Old) && mapdiff.Same(d.New, other.New)
 }
 
 // An Effect is what an edit does to a package, such as "option ZLIB: off -> on".
@@ -76,11 +77,11 @@ func (q Query) origins() ([]string, error) {
 	if q.Origins != nil {
 		return q.Origins, nil
 	}
-	directories := ports.Origins(q.Tree.Dir)
+	directories := q.Tree.Origins()
 	if directories == nil {
 		return nil, fmt.Errorf("%s: no ports there; name the tree with -tree", q.Tree.Dir)
 	}
-	isLeftBehind := func(origin string) bool { return !ports.IsPort(q.Tree.Dir, origin) }
+	isLeftBehind := func(origin string) bool { return !q.Tree.IsPort(origin) }
 	if buildable := slices.DeleteFunc(slices.Clone(directories), isLeftBehind); len(buildable) > 0 {
 		return buildable, nil
 	}

@@ -16,6 +16,7 @@ import (
 	kit "buildflagsd/internal/dev/testkit"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
@@ -42,7 +43,7 @@ func query(t kit.Failer, tree, before, after string) affected.Query {
 	old, oldErr := buildsettings.Gather([]source.File{{Path: "/conf", Data: before}}, tree)
 	present, err := buildsettings.Gather([]source.File{{Path: "/conf", Data: after}}, tree)
 	kit.Check(t, errors.Join(oldErr, err))
-	return affected.Query{Old: old, New: present, Tree: portmake.Tree{Dir: tree, Loader: cache.Loader(cache.Paths{})}}
+	return affected.Query{Old: old, New: present, Tree: portmake.Tree{Tree: ports.Tree{Dir: tree}, Loader: cache.Loader(cache.Paths{})}}
 }
 
 func find(t kit.Failer, tree, before, after string) (origins string, evaluations int) {

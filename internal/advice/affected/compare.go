@@ -12,7 +12,6 @@ import (
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
-	"buildflagsd/internal/host/prune"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/replay"
 	"buildflagsd/internal/host/source"
@@ -27,7 +26,7 @@ type Comparison struct {
 	edits   []edit
 	dialogs dialogEdits
 	// makefiles are make.conf and the included files of both sides.
-	makefiles       prune.Makefiles
+	makefiles       makefiles
 	makefilesEdited bool
 
 	directories directories
@@ -39,7 +38,7 @@ type Comparison struct {
 type Side struct {
 	*replay.Replay
 	asker  *portmake.Asker
-	pruner *prune.Pruner
+	pruner *pruner
 }
 
 // A reading is all that decides an outcome. Places with the same reading share their makes.
@@ -68,7 +67,7 @@ func Compare(q Query) (*Comparison, error) {
 		Query:           q,
 		edits:           editsBetween(q.Old.Makefiles(), q.New.Makefiles()),
 		dialogs:         dialogEditsBetween(q.Old.Dialogs, q.New.Dialogs),
-		makefiles:       prune.Scan(slices.Concat(q.Old.PlainMakefiles(), q.New.PlainMakefiles())),
+		makefiles:       scanMakefiles(slices.Concat(q.Old.PlainMakefiles(), q.New.PlainMakefiles())),
 		makefilesEdited: q.Old.MakeConf.Data != q.New.MakeConf.Data || !slices.Equal(q.Old.Included, q.New.Included),
 		directories:     directories{bmake: bmake, resolve: translate.ResolveIn("/")},
 		system:          sync.OnceValues(func() (map[string]string, error) { return systemVariables(q.Tree) }),
@@ -87,7 +86,7 @@ func systemVariables(tree portmake.Tree) (map[string]string, error) {
 		return nil, err
 	}
 	defer asker.Close()
-	inAPort := realmake.Place{AsIf: ports.Dir(tree.Dir, ports.AnyPort(tree.Dir))} // There sys.mk sets more.
+	inAPort := realmake.Place{AsIf: tree.PortDir(ports.AnyPort(tree.Dir))} // There sys.mk sets more.
 	read, err := asker.InDirectory(inAPort, realmake.WithSystemFiles, nil).Read()
 	return read.Variables, err
 }
@@ -96,7 +95,7 @@ func (s *Side) open(own, other buildsettings.Settings, tree portmake.Tree) (err 
 	if s.Replay, err = replay.New(own, other, tree.Dir); err != nil {
 		return err
 	}
-	s.pruner = prune.New(s.Config, translate.ResolveIn("/"))
+	s.pruner = newPruner(s.Config, translate.ResolveIn("/"))
 	s.asker, err = s.WithoutPorts(tree)
 	return err
 }
@@ -120,7 +119,7 @@ func (c *Comparison) InPorts() []*Outcome { return c.BelowPorts(nil) }
 func (c *Comparison) BelowPorts(below func(origin string) string) []*Outcome {
 	places := make([]realmake.Place, len(c.Origins))
 	for i, origin := range c.Origins {
-		places[i] = realmake.Place{Dir: ports.Dir(c.Tree.Dir, origin), Flavor: ports.Flavor(origin)}
+		places[i] = realmake.Place{Dir: c.Tree.PortDir(origin), Flavor: ports.Flavor(origin)}
 		if below != nil {
 			places[i].AsIf = filepath.Join(places[i].Dir, below(origin))
 		}
@@ -183,7 +182,7 @@ type directories struct {
 	reportsPhysical bool
 }
 
-func (d *directories) asMakeSees(path string) prune.Directory {
+func (d *directories) asMakeSees(path string) directory {
 	physical := d.resolve(path)
 	if !d.asked && physical != path && source.StatOf(path).Exists() {
 		reported, err := d.bmake.WithoutConfig(path, realmake.NoSystemFiles, nil).Expand("${.CURDIR}")
@@ -191,7 +190,7 @@ func (d *directories) asMakeSees(path string) prune.Directory {
 		d.reportsPhysical = d.asked && reported[0] != path
 	}
 	if d.reportsPhysical {
-		return prune.Directory{Reported: physical, Physical: physical}
+		return directory{Reported: physical, Physical: physical}
 	}
-	return prune.Directory{Reported: path, Physical: physical}
+	return directory{Reported: path, Physical: physical}
 }

@@ -9,7 +9,6 @@ import (
 
 	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/makeconf"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
 )
@@ -80,7 +79,7 @@ func (a assignment) String() string { return fmt.Sprintf("%s:%d", filepath.Base(
 // PlaceOf names the line through which a variable has changed for a port, as in buildflags.conf:12.
 // It returns "" if no line sets the variable by that name. It is for one goroutine.
 func (c *Comparison) PlaceOf(variable, origin string) string {
-	dir := c.directories.asMakeSees(ports.Dir(c.Tree.Dir, origin))
+	dir := c.directories.asMakeSees(c.Tree.PortDir(origin))
 	was := assignmentsTo(variable, c.Before.pruner.For(dir).Nodes, c.Old.PlainMakefiles())
 	now := assignmentsTo(variable, c.After.pruner.For(dir).Nodes, c.New.PlainMakefiles())
 	if added, found := lastMissingFrom(was, now); found {

@@ -69,7 +69,7 @@ func changedRules(was, now realmake.Reading) (differences []Difference) {
 func differencesOf(was, now map[string]string) (differences []Difference) {
 	for _, name := range mapdiff.Keys(was, now) {
 		d := Difference{Name: name, Old: lookup(was, name), New: lookup(now, name)}
-		if !equal(d.Old, d.New) {
+		if !mapdiff.Same(d.Old, d.New) {
 			differences = append(differences, d)
 		}
 	}
@@ -141,7 +141,5 @@ func lookup(globals map[string]string, name string) *string {
 	}
 	return &value
 }
-
-func equal(a, b *string) bool { return a == b || a != nil && b != nil && *a == *b }
 
 func fold(value string) string { return strings.Join(strings.Fields(value), " ") }

@@ -4,7 +4,6 @@ package explain
 
 import (
 	"maps"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -68,8 +67,8 @@ type Question struct {
 
 // Explain has make answer a question.
 func Explain(q Question) (Report, error) {
-	tree := ports.Around(q.Dir)
-	if isInWorkDir(q.Dir, tree) && ports.BuildsInIsolation(tree) {
+	tree := q.treeAround()
+	if isInWorkDir(q.Dir, tree) && ports.BuildsInIsolation(tree.Dir) {
 		const reason = "this tree lets no make in a work directory read make.conf, so no setting applies in a port's build"
 		return Report{Directory: q.Dir, Variables: []Variable{}, Unreached: reason}, nil
 	}
@@ -91,15 +90,27 @@ func Explain(q Question) (Report, error) {
 	return report, nil
 }
 
+// treeAround returns the tree whose framework a make in the directory would use. Its Dir is "" outside of any.
+func (q Question) treeAround() ports.Tree {
+	for _, overlay := range q.Ports.Overlays {
+		if strings.HasPrefix(q.Dir, overlay+"/") {
+			return ports.Tree{Dir: q.Ports.Dir, Overlays: []string{overlay}}
+		}
+	}
+	return ports.Tree{Dir: ports.Around(q.Dir)}
+}
+
 // isAtPortDepth reports whether dir is tree/category/name.
-func isAtPortDepth(dir, tree string) bool {
-	return tree != "" && filepath.Dir(filepath.Dir(dir)) == tree
+func isAtPortDepth(dir string, tree ports.Tree) bool {
+	return tree.Dir != "" && strings.Count(tree.Relative(dir), "/") == 1
 }
 
 // workDir matches a path in a tree such as /www/firefox/work, or /devel/py-six/work-py311/six-1.16.
 var workDir = lazy.Regexp(`^/[^/]+/[^/]+/work(-[^/]+)?(/|$)`)
 
-func isInWorkDir(dir, tree string) bool { return workDir().MatchString(strings.TrimPrefix(dir, tree)) }
+func isInWorkDir(dir string, tree ports.Tree) bool {
+	return workDir().MatchString("/" + tree.Relative(dir))
+}
 
 // A runner runs the makes for one question.
 type runner struct {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
+	"buildflagsd/internal/base/mapdiff"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/translate"
 )
@@ -67,19 +68,11 @@ func (in *instrumenter) include(include *translate.Directive, within []*translat
 	was := map[string]*string{}
 	before := in.observe(func(name string, value *string) { was[name] = value })
 	after := in.observe(func(name string, value *string) {
-		if !isSameValue(was[name], value) {
+		if !mapdiff.Same(was[name], value) {
 			in.trace.step(name, line)
 		}
 	})
 	return slices.Concat(before, []translate.Node{include}, after)
-}
-
-// isSameValue compares two values, of which nil is undefined.
-func isSameValue(a, b *string) bool {
-	if a == nil || b == nil {
-		return a == b
-	}
-	return *a == *b
 }
 
 // nodes returns the nodes with their notes. Within has the branches around them.

@@ -12,15 +12,15 @@ import (
 )
 
 // askPort adds what the port's Makefile and the framework make of the variables.
-func (r runner) askPort(report *Report, tree string) error {
-	origin := strings.TrimPrefix(r.Dir, tree+"/")
-	if !ports.IsPort(tree, origin) {
+func (r runner) askPort(report *Report, tree ports.Tree) error {
+	origin := tree.Relative(r.Dir)
+	if !tree.IsPort(origin) {
 		return nil
 	}
-	if !ports.HasFramework(tree) && !ports.IsPkgsrc(tree) {
-		return fmt.Errorf("%s has no framework", tree)
+	if !ports.HasFramework(tree.Dir) && !ports.IsPkgsrc(tree.Dir) {
+		return fmt.Errorf("%s has no framework", tree.Dir)
 	}
-	r.Ports.Dir = tree
+	r.Ports.Tree = tree
 	asker, err := r.Ports.Under(r.Config, "")
 	if err != nil {
 		return err

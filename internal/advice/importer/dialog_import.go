@@ -106,7 +106,7 @@ func (d DialogImport) verifyAll(unconfirmed, all []*dialog) (failures []error, e
 func (d DialogImport) followMoves(dialogs []*dialog) {
 	moves := ports.Moves(d.Tree.Dir)
 	for _, dl := range dialogs {
-		if dl.isLeftOut() || ports.IsPort(d.Tree.Dir, dl.origin) {
+		if dl.isLeftOut() || d.Tree.IsPort(dl.origin) {
 			continue
 		}
 		move, moved := moves[dl.origin]
@@ -115,7 +115,7 @@ func (d DialogImport) followMoves(dialogs []*dialog) {
 		}
 		switch {
 		case !moved:
-			dl.err = fmt.Errorf("there is no %s in %s", dl.origin, d.Tree.Dir) // It may be in an overlay.
+			dl.err = fmt.Errorf("there is no %s in %s", dl.origin, d.Tree.Dir)
 		case move.To == "":
 			dl.leaveOut("the port was removed on " + move.Date)
 		case slices.ContainsFunc(dialogs, isSuccessor):

@@ -5,12 +5,13 @@ import (
 
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/record"
 )
 
 // Accept records the settings as the old ones of some origins, or of all ports for nil.
 // It vouches for their installed packages too, wherever those came from.
-func Accept(file record.File, s buildsettings.Settings, tree string, origins []string) error {
+func Accept(file record.File, s buildsettings.Settings, tree ports.Tree, origins []string) error {
 	packages := ListIfPossible(tree).Matching(origins)
 	if origins == nil {
 		r := record.Of(s)
@@ -24,7 +25,7 @@ func Accept(file record.File, s buildsettings.Settings, tree string, origins []s
 }
 
 // StartRecord writes the first record. If make has not read the config so far, earlier has the settings that it did read.
-func StartRecord(file record.File, s buildsettings.Settings, earlier *buildsettings.Settings, tree string) error {
+func StartRecord(file record.File, s buildsettings.Settings, earlier *buildsettings.Settings, tree ports.Tree) error {
 	r := record.Of(s)
 	if earlier != nil {
 		isFromRepository := func(p pkg.Package) bool { return p.Repository != "" }
@@ -34,7 +35,7 @@ func StartRecord(file record.File, s buildsettings.Settings, earlier *buildsetti
 }
 
 // ListIfPossible is List for work that also serves where there is no pkg. There the inventory is empty.
-func ListIfPossible(tree string) Inventory {
+func ListIfPossible(tree ports.Tree) Inventory {
 	tool, err := pkg.Find()
 	if err != nil {
 		return Inventory{}

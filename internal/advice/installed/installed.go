@@ -31,13 +31,13 @@ type Inventory struct {
 }
 
 // List asks pkg, and follows the origins that have moved.
-func List(tool pkg.Tool, tree string) (Inventory, error) {
+func List(tool pkg.Tool, tree ports.Tree) (Inventory, error) {
 	packages, err := tool.Installed()
 	if err != nil {
 		return Inventory{}, err
 	}
 	inventory := Inventory{Pkg: tool, Packages: packages}
-	follow := ports.Follower(tree)
+	follow := tree.Follower()
 	byOrigin := map[string][]pkg.Package{}
 	for _, p := range packages {
 		if !p.IsPort() {
@@ -47,8 +47,8 @@ func List(tool pkg.Tool, tree string) (Inventory, error) {
 		switch {
 		case origin == "":
 			inventory.Notes = append(inventory.Notes, note)
-		case !isOrigin(tree, origin) || !ports.IsPort(tree, origin):
-			inventory.Notes = append(inventory.Notes, fmt.Sprintf("%s is passed over, since it is not in %s", origin, tree))
+		case !isOrigin(tree, origin) || !tree.IsPort(origin):
+			inventory.Notes = append(inventory.Notes, fmt.Sprintf("%s is passed over, since it is not in %s", origin, tree.Dir))
 		default:
 			byOrigin[origin] = append(byOrigin[origin], p)
 		}
@@ -62,8 +62,8 @@ func List(tool pkg.Tool, tree string) (Inventory, error) {
 }
 
 // isOrigin is false for a path that would lead out of the tree.
-func isOrigin(tree, word string) bool {
-	clean, _ := ports.CleanOrigins(tree, []string{word})
+func isOrigin(tree ports.Tree, word string) bool {
+	clean, _ := tree.CleanOrigins([]string{word})
 	return slices.Equal(clean, []string{word})
 }
 

@@ -28,7 +28,6 @@ type checker struct {
 	makefiles map[string]portText
 	scopes    map[*translate.Branch][]string
 	words     func() knowledge
-	overlays  func() []string
 	survey    func() *survey
 	resolve   translate.Resolver
 	// holdsIn and expandedPatterns are what make says of the conditions; see conditions.go.
@@ -76,7 +75,6 @@ func newChecker(files []source.File, nodes []translate.Node, options Options) *c
 		misread:   map[*translate.Branch]bool{},
 	}
 	c.words = sync.OnceValue(c.learn)
-	c.overlays = sync.OnceValue(c.findOverlays)
 	c.survey = sync.OnceValue(c.askPorts)
 	if c.Notice == nil {
 		c.Notice = func(string) {}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
@@ -61,8 +60,8 @@ func (c *checker) askWhereConditionsHold() {
 
 func (c *checker) directoriesToTest() []string {
 	dirs := []string{worldTree, worldTree + "/bin/sh"}
-	for _, origin := range append([]string{unnamedPort}, c.portsIn(nil)...) {
-		dirs = append(dirs, maketext.Literal(c.portsRoot()+"/"+origin))
+	for _, origin := range append([]string{ports.Unnamed}, c.portsIn(nil)...) {
+		dirs = append(dirs, maketext.Literal(c.dirOf(origin)))
 	}
 	return dirs
 }
@@ -157,14 +156,13 @@ func (p *conditionProbe) probe(block *translate.Block, within []*translate.Branc
 	return append(nodes, set(".BFD.start", ":=", "${.CURDIR}"), loop, set(".CURDIR", ":=", "${.BFD.start}"))
 }
 
-// directoryTest finds the operand in ${.CURDIR:M*/www/*}, empty(.CURDIR:M*/www/*) and ${.CURDIR} == "/usr/ports/www".
-var directoryTest = lazy.Regexp(`\.CURDIR(?::M|\}"?\s*[=!]=\s*"?)((?:\$\{\w+\}|[^\s:"$(){}])+)(?:[\s"})]|$)`)
-
 // patternsIn returns the paths that a branch compares the directory with, and that no other rule gets to see.
 func patternsIn(b *translate.Branch) (patterns []string) {
 	if b.Directive != nil {
-		for _, match := range directoryTest().FindAllStringSubmatch(b.Directive.Args, -1) {
-			patterns = append(patterns, match[1])
+		for _, test := range maketext.DirectoryTests(b.Directive.Args) {
+			if test.Modifier != "N" {
+				patterns = append(patterns, test.Pattern)
+			}
 		}
 	}
 	for _, pattern := range slices.Concat(b.Location...) {

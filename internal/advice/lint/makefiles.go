@@ -1,14 +1,12 @@
 package lint
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
-	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 )
 
@@ -34,7 +32,7 @@ func (c *checker) textOf(origin string) portText {
 }
 
 func (c *checker) readPort(origin string) portText {
-	text, _ := ports.MakefileText(c.Tree, origin)
+	text, _ := c.Ports.MakefileText(origin)
 	p := portText{text: maketext.Unfold(text)}
 	for line := range strings.Lines(p.text) {
 		name, value, _ := strings.Cut(line, "=")
@@ -102,25 +100,10 @@ func (c *checker) firstFewThat(origins []string, test func(portText) bool) (foun
 	return found
 }
 
-// isOverlaid reports whether an overlay that the config or make.conf names has a port that matches.
+// isOverlaid reports whether an overlay has a port that matches.
 func (c *checker) isOverlaid(pattern string) bool {
-	return slices.ContainsFunc(c.overlays(), func(overlay string) bool {
+	return slices.ContainsFunc(c.Ports.Overlays, func(overlay string) bool {
 		found, _ := filepath.Glob(filepath.Join(overlay, pattern))
 		return found != nil
 	})
-}
-
-func (c *checker) findOverlays() (dirs []string) {
-	text, _ := os.ReadFile(c.MakeConf)
-	for _, line := range makeconf.Lines(string(text)) {
-		if line.Variable == "OVERLAYS" {
-			dirs = append(dirs, plainWords(maketext.Unfold(line.Value))...)
-		}
-	}
-	for _, s := range c.statements {
-		if s.Name == "OVERLAYS" {
-			dirs = append(dirs, plainWords(s.Value)...)
-		}
-	}
-	return dirs
 }

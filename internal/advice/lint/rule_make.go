@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"buildflagsd/internal/base/interrupt"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/translate"
 )
@@ -24,7 +25,7 @@ func (c *checker) readEachBlock() error {
 		return err
 	}
 	system := bmake.UsableSystemFiles(dir)
-	setByPkgsrc := &translate.Assign{Name: "PKGPATH", Operator: "?=", Value: unnamedPort}
+	setByPkgsrc := &translate.Assign{Name: "PKGPATH", Operator: "?=", Value: ports.Unnamed}
 	for _, entered := range append([][]*translate.Branch{nil}, c.blocksToEnter()...) {
 		marker := realmake.Marker{Entered: entered, Values: true}
 		nodes := append([]translate.Node{setByPkgsrc}, marker.Mark(c.afterBuilder(c.nodes))...)

@@ -13,7 +13,7 @@ import (
 // settingsThatPortsOverride finds CONFIGURE_ARGS+= for a port whose Makefile, which make reads later, says CONFIGURE_ARGS=.
 func (c *checker) settingsThatPortsOverride() {
 	for _, s := range c.unwarnedStatements() {
-		if ports.IsOptionList(s.Name) || ports.Owner(c.Tree, s.Name) != "" {
+		if ports.IsOptionList(s.Name) || c.Ports.Owner(s.Name) != "" {
 			continue
 		}
 		for _, origin := range append(c.askedSubjects(s), c.survey().samples[s.Assign]...) {
@@ -35,7 +35,7 @@ func (c *checker) overrideFix(s statement, origin string) string {
 		return s.Name + " is each port's own variable, and would reach only those that do not set it; " +
 			"remove the line, or move it into a port's Makefile.local"
 	}
-	return "put the line into " + ports.Dir(c.Tree, origin) + "/Makefile.local, which is read after the Makefile"
+	return "put the line into " + c.Ports.PortDir(origin) + "/Makefile.local, which is read after the Makefile"
 }
 
 // discards returns the port's line that replaces what the statement has set there.

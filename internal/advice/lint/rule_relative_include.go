@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
-	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 	"buildflagsd/translate"
@@ -29,7 +28,7 @@ func (c *checker) checkInclude(d *translate.Directive, within []*translate.Branc
 		return
 	}
 	isIn := func(dir string) bool { return source.StatOf(filepath.Join(dir, name)).Exists() }
-	isInPort := func(origin string) bool { return isIn(ports.Dir(c.Tree, origin)) }
+	isInPort := func(origin string) bool { return isIn(c.Ports.PortDir(origin)) }
 	makeFindsIt := slices.ContainsFunc(c.namedPorts(within), isInPort) || slices.ContainsFunc(realmake.SystemDirs(), isIn)
 	home, _ := filepath.Abs(filepath.Dir(d.File))
 	isMissed := !makeFindsIt && (d.Name == "include" || isIn(home))

@@ -97,7 +97,7 @@ func withItsOpposite(written, nearest string) string {
 func (c *checker) variablesThatPortsIgnore() {
 	for _, s := range c.unwarnedStatements() {
 		// The framework reads the option lists and _VARS, which may well repeat what the port has.
-		owner := ports.Owner(c.Tree, s.Name)
+		owner := c.Ports.Owner(s.Name)
 		if owner == "" || ports.Addressee(s.Name) != "" || c.read[s.Name] || !c.isIgnoredBy(owner, s.Name) {
 			continue
 		}

@@ -87,9 +87,9 @@ func (c *checker) wellKnown(options []string, written string) []string {
 	return slices.DeleteFunc(slices.Clone(options), isRare)
 }
 
-// mayBeComputed allows for options that no list spells out: the framework's, an overlay's, and those that a port puts together.
+// mayBeComputed allows for options that no list spells out: the framework's, and those that a port puts together.
 func (c *checker) mayBeComputed(option string, origins []string) bool {
-	if c.words().framework.Used[option] || c.overlays() != nil {
+	if c.words().framework.Used[option] {
 		return true
 	}
 	ending := option[strings.LastIndex(option, "_")+1:]

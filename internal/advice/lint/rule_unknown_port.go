@@ -17,7 +17,7 @@ func (c *checker) optionsOfUnknownPorts() {
 		if owner == "" || !ports.HasFramework(c.Tree) || c.ownerOfOptions(s.Name) != "" {
 			continue
 		}
-		if !c.read[s.Name] && len(c.portsIn(s.within)) > 0 && !c.isOverlaid(ports.OriginOf(owner)) {
+		if !c.read[s.Name] && len(c.portsIn(s.within)) > 0 {
 			c.checkOwner(s, owner)
 		}
 	}
@@ -86,7 +86,7 @@ func (c *checker) unknownOrigins() {
 		}
 		for _, word := range plainWords(s.Value) {
 			origin := ports.WithoutFlavor(word)
-			if maketext.IsPlain(origin) && !ports.IsPort(c.Tree, origin) && !c.isOverlaid(origin) {
+			if maketext.IsPlain(origin) && !c.Ports.IsPort(origin) {
 				c.warnOfUnknownOrigin(s, origin, isFeatureList)
 			}
 		}

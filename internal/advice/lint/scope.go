@@ -13,8 +13,6 @@ import (
 
 const (
 	worldTree = "/usr/src"
-	// unnamedPort stands for a port that no pattern names.
-	unnamedPort = "category/port"
 	// Up to this many ports, a block is about those very ports, and each is worth a look.
 	fewPorts = 20
 )
@@ -73,15 +71,23 @@ func (c *checker) portsIn(within []*translate.Branch) []string {
 	outer, last := within[:len(within)-1], within[len(within)-1]
 	if _, known := c.scopes[last]; !known {
 		var origins []string
-		matches, root := c.matcher(last), c.portsRoot()+"/"
+		matches := c.matcher(last)
 		for _, origin := range c.portsIn(outer) {
-			if matches(root + origin) {
+			if matches(c.dirOf(origin)) {
 				origins = append(origins, origin)
 			}
 		}
 		c.scopes[last] = origins
 	}
 	return c.scopes[last]
+}
+
+// dirOf returns where a port is built.
+func (c *checker) dirOf(origin string) string {
+	if c.Builder == NoBuilder && c.Ports.Overlays != nil {
+		return c.Ports.PortDir(origin)
+	}
+	return c.portsRoot() + "/" + origin
 }
 
 // asBlock returns the branches around a line in a block for all of the patterns.
@@ -95,7 +101,7 @@ func (c *checker) namedPorts(within []*translate.Branch) []string {
 	if len(origins) > fewPorts || c.isUndecided(within) || c.reachesEveryPort(within) {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(origins), func(origin string) bool { return !ports.IsPort(c.Tree, origin) })
+	return slices.DeleteFunc(slices.Clone(origins), func(origin string) bool { return !c.Ports.IsPort(origin) })
 }
 
 // subjects returns the few ports that a statement is about, or nil if it is about many.
@@ -106,7 +112,7 @@ func (c *checker) subjects(s statement) []string {
 		}
 		return nil
 	}
-	if owner := ports.Owner(c.Tree, s.Name); owner != "" {
+	if owner := c.Ports.Owner(s.Name); owner != "" {
 		return []string{owner}
 	}
 	return c.namedPorts(s.within)
@@ -115,7 +121,7 @@ func (c *checker) subjects(s statement) []string {
 // ownerOfOptions returns the origin whose options a variable such as lang_python39_SET chooses, or "".
 func (c *checker) ownerOfOptions(variable string) string {
 	origin := ports.OriginOf(ports.OptionsOwner(variable))
-	if c.Tree == "" || !strings.Contains(origin, "/") || !ports.IsPort(c.Tree, origin) {
+	if c.Tree == "" || !strings.Contains(origin, "/") || !c.Ports.IsPort(origin) {
 		return ""
 	}
 	return origin
@@ -139,7 +145,7 @@ func (c *checker) isMeantForPorts(within []*translate.Branch) bool {
 }
 
 func (c *checker) reachesEveryPort(within []*translate.Branch) bool {
-	return c.admits(within, c.portsRoot()+"/"+unnamedPort)
+	return c.admits(within, c.portsRoot()+"/"+ports.Unnamed)
 }
 
 // reachesWorld reports whether a build of the base system reads the line too.
@@ -194,7 +200,7 @@ func (c *checker) branchEncloses(outer *translate.Branch, inner []*translate.Bra
 	}
 	// Else the tree tells, if inner is about its ports alone.
 	origins, matches := c.portsIn(inner), c.matcher(outer)
-	isLeftOut := func(origin string) bool { return !matches(c.portsRoot() + "/" + origin) }
+	isLeftOut := func(origin string) bool { return !matches(c.dirOf(origin)) }
 	if len(origins) == 0 || slices.ContainsFunc(origins, isLeftOut) || !c.reachesOnlyPorts(inner) {
 		return false
 	}

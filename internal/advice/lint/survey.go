@@ -79,7 +79,7 @@ func (c *checker) installedOrigins() (origins []string) {
 	if c.Builder != NoBuilder {
 		return nil
 	}
-	for _, port := range installed.ListIfPossible(c.Tree).Ports {
+	for _, port := range installed.ListIfPossible(c.Ports.Tree).Ports {
 		origins = append(origins, port.Origin)
 	}
 	return origins
@@ -217,11 +217,15 @@ func (c *checker) ask(asker *portmake.Asker, origin string, trace bool, common [
 
 // inPortsOwnFiles leaves out the framework's assignments, which are most of the log.
 func (c *checker) inPortsOwnFiles(assignments []realmake.Assignment) (own []realmake.Assignment) {
+	physical := ports.Tree{Dir: source.Physical(c.Tree)}
+	for _, overlay := range c.Ports.Overlays {
+		physical.Overlays = append(physical.Overlays, source.Physical(overlay))
+	}
 	isOwn := map[string]bool{}
 	for _, a := range assignments {
 		if _, known := isOwn[a.File]; !known {
-			rest, isInTree := strings.CutPrefix(source.Physical(a.File), source.Physical(c.Tree)+"/")
-			isOwn[a.File] = isInTree && !strings.HasPrefix(rest, "Mk/") && filepath.Base(rest) != "Makefile.local"
+			rest := physical.Relative(source.Physical(a.File))
+			isOwn[a.File] = !filepath.IsAbs(rest) && !strings.HasPrefix(rest, "Mk/") && filepath.Base(rest) != "Makefile.local"
 		}
 		if isOwn[a.File] {
 			own = append(own, a)

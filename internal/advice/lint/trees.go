@@ -24,7 +24,12 @@ func (c *checker) treeAt(root string) *tree {
 	if root == "" || c.trees[root] != nil {
 		return c.trees[root]
 	}
-	t := &tree{root: root, origins: ports.Origins(root), categories: map[string]bool{}, moves: ports.Moves(root)}
+	t := &tree{root: root, categories: map[string]bool{}, moves: ports.Moves(root)}
+	if root == c.Tree {
+		t.origins = c.Ports.Origins()
+	} else {
+		t.origins = ports.Origins(root)
+	}
 	for _, origin := range t.origins {
 		t.categories[path.Dir(origin)] = true
 	}

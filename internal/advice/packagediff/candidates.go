@@ -51,7 +51,7 @@ func (j *judge) namesOf(origin string) func(name string) bool {
 	// The category in that name comes from CATEGORIES, and need not be the directory's.
 	ownEnding := "_" + path.Base(ports.WithoutFlavor(origin))
 	makefile := sync.OnceValues(func() (text string, mayReadAny bool) {
-		text, isWhole := ports.MakefileText(j.Tree.Dir, origin)
+		text, isWhole := j.Tree.MakefileText(origin)
 		return text, !isWhole || choosesItsName().MatchString(text)
 	})
 	return func(name string) bool {

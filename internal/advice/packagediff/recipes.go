@@ -33,7 +33,7 @@ func (p pair) recipe(port portmake.Port) (portmake.Recipe, error) {
 // compare judges one flavor of a port. The two origins differ only where a flavor gives way to another.
 func (j *judge) compare(c candidate, oldOrigin, newOrigin string) verdict {
 	p := pair{before: j.before.Port(oldOrigin), after: j.after.Port(newOrigin), framework: j.framework}
-	p.makefile, _ = ports.MakefileText(j.Tree.Dir, newOrigin)
+	p.makefile, _ = j.Tree.MakefileText(newOrigin)
 	p.subMakes = targetsOfSubMakes(p.makefile)
 	now, err := p.recipe(p.after)
 	if err != nil {

@@ -117,7 +117,7 @@ func (j *judge) isReadBySystem(name string) bool {
 
 // showsInRecipe reports whether a variable is meant for the framework or the settings. Then the recipes have shown its effect.
 func (j *judge) showsInRecipe(name string) bool {
-	return j.isReadBySettings(name) || j.framework().Used[name] || ports.Owner(j.Tree.Dir, name) != ""
+	return j.isReadBySettings(name) || j.framework().Used[name] || j.Tree.Owner(name) != ""
 }
 
 func effectsOnSources(reaching []affected.Difference) (effects []effect) {

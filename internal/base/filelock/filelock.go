@@ -15,9 +15,6 @@ import (
 	"time"
 )
 
-// DaemonSuffix, after the path of a cache, names the lock that its daemon holds while it runs.
-const DaemonSuffix = ".daemon"
-
 // ErrHeld says that somebody else has the lock.
 var ErrHeld = errors.New("locked by another process")
 

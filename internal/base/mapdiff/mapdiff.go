@@ -19,3 +19,6 @@ func Keys(was, now map[string]string) []string {
 	slices.Sort(keys)
 	return keys
 }
+
+// Same compares two values, of which nil is one that its map lacks.
+func Same(a, b *string) bool { return a == b || a != nil && b != nil && *a == *b }

@@ -32,7 +32,7 @@ func (b *bench) desktop() {
 	if !b.isOnPortsHost("desktop") {
 		return
 	}
-	if !ports.IsPort(tree, desktopPorts[1]) || b.command("/", pkgProgram, "query", "-a", "%n").Run() != nil {
+	if !portsTree.IsPort(desktopPorts[1]) || b.command("/", pkgProgram, "query", "-a", "%n").Run() != nil {
 		fmt.Println("\ndesktop: skipped, since it needs a whole tree and a real pkg")
 		return
 	}
@@ -153,7 +153,7 @@ func (b *bench) wholeTree() {
 	if !b.isOnPortsHost("whole") {
 		return
 	}
-	all := slices.DeleteFunc(ports.Origins(tree), func(origin string) bool { return !ports.IsPort(tree, origin) })
+	all := slices.DeleteFunc(ports.Origins(tree), func(origin string) bool { return !portsTree.IsPort(origin) })
 	fmt.Printf("\nwhole tree of %d ports, on %d cores\n", len(all), runtime.NumCPU())
 	blocks := "/usr/ports/* {\n\tCOMMON=yes\n"
 	for i := 0; i < len(all); i += 100 {

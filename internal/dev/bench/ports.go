@@ -55,7 +55,7 @@ func (b *bench) evaluatingPorts(c *contender) []string {
 		some = append(some, all[i])
 	}
 	return slices.DeleteFunc(some, func(origin string) bool {
-		return !ports.IsPort(tree, origin) || b.portMake(c, origin, "-V", "PKGNAME").Run() != nil
+		return !portsTree.IsPort(origin) || b.portMake(c, origin, "-V", "PKGNAME").Run() != nil
 	})
 }
 
@@ -203,3 +203,5 @@ do-install:
 .include <bsd.port.mk>
 `)
 }
+
+var portsTree = ports.Tree{Dir: tree}

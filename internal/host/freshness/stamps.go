@@ -8,16 +8,15 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/host/source"
 )
-
-const stampSuffix = ".stamp-"
 
 // A stamp is an empty file that bears a recorded time, for test(1) to compare
 // a source with. It is named for that time, so an old state file can never
 // meet a new stamp.
-func stampPath(beside string, at time.Time) string {
-	return beside + stampSuffix + strconv.FormatInt(at.UnixNano(), 10)
+func stampPath(cachePath string, at time.Time) string {
+	return cachePath + beside.Stamp + strconv.FormatInt(at.UnixNano(), 10)
 }
 
 // WriteStamps must come before the shell's test is published.
@@ -46,6 +45,6 @@ func (f *Terms) RemoveOtherStamps() {
 	for _, at := range f.stamps {
 		inUse[filepath.Base(stampPath(f.Beside, at))] = true
 	}
-	prefix := filepath.Base(f.Beside) + stampSuffix
+	prefix := filepath.Base(f.Beside) + beside.Stamp
 	atomicfile.RemoveBeside(f.Beside, func(name string) bool { return strings.HasPrefix(name, prefix) && !inUse[name] })
 }

@@ -25,11 +25,11 @@ func (a *Asker) BlankPort() Port { return Port{asker: a} }
 func (p Port) call() realmake.Call {
 	tree := p.asker.tree
 	if p.origin == "" {
-		place := realmake.Place{AsIf: ports.Dir(tree, "category/port")}
-		text := p.afterMakeConf + "PORTSDIR?=" + maketext.Literal(tree) + "\n" + presets.EmptyPort("")
+		place := realmake.Place{AsIf: tree.PortDir(ports.Unnamed)}
+		text := p.afterMakeConf + "PORTSDIR?=" + maketext.Literal(tree.Dir) + "\n" + presets.EmptyPort("")
 		return p.asker.InDirectory(place, realmake.WithSystemFiles, []byte(text))
 	}
-	place := realmake.Place{Dir: ports.Dir(tree, p.origin), Flavor: ports.Flavor(p.origin)}
+	place := realmake.Place{Dir: tree.PortDir(p.origin), Flavor: ports.Flavor(p.origin)}
 	return p.asker.InPort(place, p.afterMakeConf)
 }
 

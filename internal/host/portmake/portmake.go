@@ -32,7 +32,7 @@ func Marked(config []translate.Node) []byte {
 
 // A Tree is a ports tree, and what it takes to evaluate its ports.
 type Tree struct {
-	Dir    string
+	ports.Tree
 	Loader []byte // A buildflags.mk, for a make.conf that includes none.
 	// MakeConf is read in place of the system's, unless it is "".
 	MakeConf string
@@ -46,6 +46,11 @@ type Tree struct {
 func (t Tree) Make() (realmake.Make, error) {
 	bmake, err := realmake.Find()
 	return bmake.Within(t.Limit), err
+}
+
+// NeedsNaming reports whether make must be told PORTSDIR, since it might find another tree by itself.
+func (t Tree) NeedsNaming() bool {
+	return (t.Dir != ports.Usual() || t.Overlays != nil) && ports.HasFramework(t.Dir)
 }
 
 // Check returns why the tree's ports cannot be asked, or nil.
@@ -75,7 +80,7 @@ func (t Tree) hasPublishedPresets() bool {
 		return false
 	}
 	defer asker.Close()
-	place := realmake.Place{Dir: ports.Dir(t.Dir, ports.AnyPort(t.Dir))}
+	place := realmake.Place{Dir: t.PortDir(ports.AnyPort(t.Dir))}
 	call := asker.InDirectory(place, realmake.WithSystemFiles, []byte(presets.EmptyPort("")))
 	taken, err := call.Expand("${" + presets.TakenVariable + "}")
 	return err == nil && taken[0] != ""
@@ -84,7 +89,7 @@ func (t Tree) hasPublishedPresets() bool {
 // An Asker evaluates ports under one config. It may be used from several goroutines.
 type Asker struct {
 	*realmake.Rehearsal
-	tree string
+	tree ports.Tree
 }
 
 // Under returns an Asker, which the caller must close. Make reads after at the end of make.conf.
@@ -99,7 +104,7 @@ func (t Tree) Rehearse(script realmake.Script) (*Asker, error) {
 		return nil, err
 	}
 	end := MakeConfEnd + "=yes\n"
-	if t.Dir != ports.Usual() && ports.HasFramework(t.Dir) {
+	if t.NeedsNaming() {
 		end = "PORTSDIR=" + maketext.Literal(t.Dir) + "\n" + end
 	}
 	script.Loader = t.Loader
@@ -115,7 +120,7 @@ func (t Tree) Rehearse(script realmake.Script) (*Asker, error) {
 	} else if t.Cache != "" {
 		presets.Lend(t.Cache, r.ConfigFile())
 	}
-	return &Asker{Rehearsal: r, tree: t.Dir}, nil
+	return &Asker{Rehearsal: r, tree: t.Tree}, nil
 }
 
 // Between returns the assignments after the one to the first name and before the one to the last, or the end for "".

@@ -10,9 +10,9 @@ import (
 
 // MakefileText returns the text of a port's Makefile with all that it may include, but not the framework.
 // It runs nothing, and reports whether it could tell which files those are.
-func MakefileText(tree, origin string) (text string, isWhole bool) {
-	dir := Dir(tree, origin)
-	r := makefileReader{tree: tree, dir: dir, masterDir: dir, seen: map[string]bool{}}
+func (t Tree) MakefileText(origin string) (text string, isWhole bool) {
+	dir := t.PortDir(origin)
+	r := makefileReader{tree: t.Dir, dir: dir, masterDir: dir, seen: map[string]bool{}}
 	for _, path := range []string{dir + "/Makefile", dir + "/Makefile.local", filepath.Dir(dir) + "/Makefile.inc"} {
 		r.read(path)
 	}
@@ -73,7 +73,7 @@ func (r *makefileReader) expand(text, from string) string {
 	return strings.NewReplacer(
 		"${.CURDIR}", r.dir,
 		"${.CURDIR:H}", filepath.Dir(r.dir),
-		"${.CURDIR:H:H}", r.tree,
+		"${.CURDIR:H:H}", filepath.Dir(filepath.Dir(r.dir)),
 		"${PORTSDIR}", r.tree,
 		"${MASTERDIR}", r.masterDir,
 		"${FILESDIR}", r.masterDir+"/files",

@@ -37,11 +37,11 @@ func Moves(tree string) map[string]Move {
 
 // Follower returns a function that gives an origin's present name, or "" for a port that was removed.
 // Its note says what has happened, unless the origin stays as it is.
-func Follower(tree string) func(origin string) (present, note string) {
-	moves := sync.OnceValue(func() map[string]Move { return Moves(tree) })
+func (t Tree) Follower() func(origin string) (present, note string) {
+	moves := sync.OnceValue(func() map[string]Move { return Moves(t.Dir) })
 	return func(origin string) (present, note string) {
 		port := WithoutFlavor(origin)
-		if IsPort(tree, port) {
+		if t.IsPort(port) {
 			return origin, ""
 		}
 		move, moved := moves()[port]
@@ -60,8 +60,8 @@ func Follower(tree string) func(origin string) (present, note string) {
 }
 
 // FollowAll returns the present names of origins, each once, and a note for each that has moved or gone.
-func FollowAll(tree string, origins []string) (present, notes []string) {
-	follow := Follower(tree)
+func (t Tree) FollowAll(origins []string) (present, notes []string) {
+	follow := t.Follower()
 	present = []string{}
 	seen := map[string]bool{"": true}
 	for _, origin := range origins {

@@ -60,11 +60,11 @@ func WordsOfList(text string) []string {
 
 // CleanOrigins returns the origins among words, each once, and an error for each
 // word that is none. The base system's packages are passed over in silence.
-func CleanOrigins(tree string, words []string) ([]string, error) {
+func (t Tree) CleanOrigins(words []string) ([]string, error) {
 	origins, seen := []string{}, map[string]bool{}
 	var failures []error
 	for _, word := range words {
-		origin := strings.TrimPrefix(filepath.Clean(word), tree+"/")
+		origin := t.Relative(filepath.Clean(word))
 		switch {
 		case IsBaseSystem(origin) || seen[origin]:
 		case !filepath.IsLocal(origin) || !strings.Contains(origin, "/"):

@@ -22,6 +22,9 @@ var (
 	}
 )
 
+// Unnamed is the origin of a port that no setting picks out.
+const Unnamed = "category/port"
+
 // Find returns $PORTSDIR, or the first of the usual trees that exists, or "".
 func Find() string {
 	if dir := os.Getenv("PORTSDIR"); filepath.IsAbs(dir) {
@@ -73,7 +76,7 @@ func Around(path string) string {
 	return ""
 }
 
-// Origins lists the category/name directories of a tree, sorted.
+// Origins lists the category/name directories in one directory, sorted.
 func Origins(tree string) []string {
 	var origins []string
 	for _, category := range categories(tree) {
@@ -92,19 +95,13 @@ func categories(tree string) []string {
 func AnyPort(tree string) string {
 	for _, category := range categories(tree) {
 		for _, name := range subdirs(filepath.Join(tree, category)) {
-			if IsPort(tree, category+"/"+name) {
+			if exists(filepath.Join(tree, category, name, "Makefile")) {
 				return category + "/" + name
 			}
 		}
 	}
 	return ""
 }
-
-// Dir returns the directory of an origin, which may end in @flavor.
-func Dir(tree, origin string) string { return filepath.Join(tree, WithoutFlavor(origin)) }
-
-// IsPort tells a port from a directory that a removed port left behind.
-func IsPort(tree, origin string) bool { return exists(filepath.Join(Dir(tree, origin), "Makefile")) }
 
 func exists(path string) bool {
 	_, err := os.Stat(path)

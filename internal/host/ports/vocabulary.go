@@ -109,14 +109,14 @@ func IsOptionList(variable string) bool {
 
 // Owner returns the port of a tree that a variable such as lang_python39_VARS is named after, or "".
 // A port's name may have underscores too, so the longest name is tried first.
-func Owner(tree, variable string) (origin string) {
-	if tree == "" {
+func (t Tree) Owner(variable string) (origin string) {
+	if t.Dir == "" {
 		return ""
 	}
 	for name := variable; strings.Contains(name, "_"); {
 		name = name[:strings.LastIndex(name, "_")]
 		origin := OriginOf(name)
-		if strings.Contains(origin, "/") && IsPort(tree, origin) {
+		if strings.Contains(origin, "/") && t.IsPort(origin) {
 			return origin
 		}
 	}

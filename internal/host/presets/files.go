@@ -6,13 +6,11 @@ import (
 	"strings"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/ports"
 )
-
-// Suffix, after the path of a cache, names the entry: the file of the presets that buildflags.mk includes.
-const Suffix = "-presets"
 
 const (
 	header        = "# buildflagsd format 1: answers to the ports framework's probes.\n"
@@ -31,7 +29,7 @@ func hookFile(entry string) string { return ports.Framework(hookTree(entry)) }
 func answersFile(entry string) string { return filepath.Join(hookTree(entry), "answers.mk") }
 
 // Install writes presets for a run of makes that ends before the host can change.
-func (s *Set) Install(cachePath string) error { return s.write(cachePath+Suffix, alwaysFresh) }
+func (s *Set) Install(cachePath string) error { return s.write(cachePath+beside.Presets, alwaysFresh) }
 
 func (s *Set) write(entry, fresh string) error {
 	notes := header
@@ -57,17 +55,17 @@ func (s *Set) write(entry, fresh string) error {
 
 // Withdraw removes a cache's presets, so that the framework probes as it always did.
 func Withdraw(cachePath string) {
-	os.Remove(answersFile(cachePath + Suffix))
-	os.Remove(cachePath + Suffix)
+	os.Remove(answersFile(cachePath + beside.Presets))
+	os.Remove(cachePath + beside.Presets)
 }
 
 // Lend has a make that reads another cache take this one's presets, after the usual tests.
 func Lend(cachePath, otherCache string) error {
-	text := `.sinclude "` + maketext.IncludePath(cachePath+Suffix) + "\"\n"
-	if _, running := filelock.Holder(cachePath + filelock.DaemonSuffix); running {
+	text := `.sinclude "` + maketext.IncludePath(cachePath+beside.Presets) + "\"\n"
+	if _, running := filelock.Holder(cachePath + beside.DaemonLock); running {
 		text = ".BFD.now=0\n" + text // As the daemon's lease would, which that make does not read.
 	}
-	return os.WriteFile(otherCache+Suffix, []byte(text), 0o600)
+	return os.WriteFile(otherCache+beside.Presets, []byte(text), 0o600)
 }
 
 // Published is what the entry beside a cache says.
@@ -81,7 +79,7 @@ type Published struct {
 
 // PublishedBeside reads that entry.
 func PublishedBeside(cachePath string) Published {
-	text, err := os.ReadFile(cachePath + Suffix)
+	text, err := os.ReadFile(cachePath + beside.Presets)
 	p := Published{Exists: err == nil}
 	for line := range strings.Lines(string(text)) {
 		line = strings.TrimSuffix(line, commentEnd)

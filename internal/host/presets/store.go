@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/freshness"
 	"buildflagsd/internal/host/realmake"
@@ -46,7 +47,7 @@ type Publication struct {
 
 // Open returns filelock.ErrHeld if another process keeps these presets.
 func Open(ctx context.Context, config Config, wait time.Duration) (*Store, error) {
-	lock, err := filelock.Acquire(ctx, config.Cache+Suffix+".lock", 0o600, wait)
+	lock, err := filelock.Acquire(ctx, config.Cache+beside.PresetsLock, 0o600, wait)
 	return &Store{Config: config, lock: lock, files: []string{realmake.Conf()}}, err
 }
 
@@ -87,7 +88,7 @@ func Once(ctx context.Context, config Config) ([]string, error) {
 func (s *Store) Suspend(reason string) {
 	Withdraw(s.Cache)
 	note := pendingPrefix + strings.ReplaceAll(reason, "\n", " ") + commentEnd
-	atomicfile.Write(s.Cache+Suffix, []byte(header+note)) // If this fails, only status misses it.
+	atomicfile.Write(s.Cache+beside.Presets, []byte(header+note)) // If this fails, only status misses it.
 }
 
 // Compilers returns those that the config or make.conf names.
@@ -134,7 +135,7 @@ func (s *Store) fail(err error) (Publication, error) {
 	Withdraw(s.Cache)
 	var none Set
 	none.leaveOut("all", err)
-	none.write(s.Cache+Suffix, "")
+	none.write(s.Cache+beside.Presets, "")
 	return Publication{Retry: true}, err
 }
 
@@ -153,7 +154,7 @@ func (s *Set) terms(beside string, inputs []Input) *freshness.Terms {
 }
 
 func (s *Store) publish(set *Set, inputs []Input, watched bool) (Publication, error) {
-	entry := s.Cache + Suffix
+	entry := s.Cache + beside.Presets
 	terms := set.terms(entry, inputs)
 	// Each set has its own marker, so that the next boot's cannot revive this one.
 	prefix := fmt.Sprintf("presets-%08x-", crc32.ChecksumIEEE([]byte(s.Cache)))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -122,7 +123,7 @@ func readSomewhere(tree string) (r reading, where string, err error) {
 		return r, "", err
 	}
 	if origin := ports.AnyPort(tree); origin != "" {
-		if inPort, err := read(ports.Dir(tree, origin)); err == nil && inPort.ours {
+		if inPort, err := read(filepath.Join(tree, origin)); err == nil && inPort.ours {
 			return inPort, " in the ports tree, though not everywhere", nil
 		}
 	}

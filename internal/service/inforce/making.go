@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"time"
 
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/presets"
 	"buildflagsd/internal/host/source"
@@ -18,12 +19,12 @@ const (
 
 // MakePresets has presets made, by the cache's daemon if there is one, and returns what a port then takes.
 func MakePresets(config presets.Config) (Presets, error) {
-	pid, daemonRuns := filelock.Holder(config.Cache + filelock.DaemonSuffix)
+	pid, daemonRuns := filelock.Holder(config.Cache + beside.DaemonLock)
 	if !daemonRuns || pid <= 0 {
 		_, err := presets.Once(context.Background(), config)
 		return AskPresets(config.Cache, config.Tree, false), err
 	}
-	entry := source.StatOf(config.Cache + presets.Suffix)
+	entry := source.StatOf(config.Cache + beside.Presets)
 	if err := syscall.Kill(pid, syscall.SIGHUP); err != nil {
 		return Presets{}, fmt.Errorf("cannot have the daemon reload: %w", err)
 	}

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/presets"
@@ -49,7 +51,7 @@ func takenByAPort(tree string) (taken string, areFresh bool, err error) {
 	if origin == "" {
 		return "", false, errors.New("there is no port in " + tree + "; name the tree with ports_tree in buildflagsd.toml")
 	}
-	dir := ports.Dir(tree, origin)
+	dir := filepath.Join(tree, origin)
 	if err := checkObstacles(dir, tree); err != nil {
 		return "", false, err
 	}
@@ -92,7 +94,7 @@ func checkObstacles(dir, tree string) error {
 		"${.BFD.path:Dnew}",
 		"${BUILDFLAGS_PRESETS:tl}",
 		"${PORTSDIR}",
-		"${BSDPORTMK:N*"+presets.Suffix+".d/*}",
+		"${BSDPORTMK:N*"+beside.Presets+".d/*}",
 		definedForeignNames)
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 
 	"buildflagsd/cache"
 	"buildflagsd/daemon"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 )
@@ -22,8 +23,9 @@ const PIDFile = "/var/run/buildflagsd.pid"
 // Settings are the defaults, as changed by the TOML file and then by flags.
 type Settings struct {
 	daemon.Settings
-	SyslogSocket string // "" for the system's.
-	Tree         string // The ports tree that the file names, or "".
+	SyslogSocket string   // "" for the system's.
+	Tree         string   // The ports tree that the file names, or "".
+	Overlays     []string // They are filled in for the commands that read ports.
 }
 
 // Default returns the settings in force without a file or a flag.
@@ -70,8 +72,13 @@ func etc(name string) string {
 	return filepath.Join(prefix, "etc", name)
 }
 
-// PortsTree returns the tree that the file names, or else the usual one, which need not exist.
-func (s Settings) PortsTree() string { return cmp.Or(s.Tree, ports.FindOrUsual()) }
+// PortsTree returns KnownTree, or else the usual one, which need not exist.
+func (s Settings) PortsTree() string { return cmp.Or(s.KnownTree(), ports.Usual()) }
 
-// KnownTree is PortsTree, or "" if that is only a guess.
-func (s Settings) KnownTree() string { return cmp.Or(s.Tree, ports.Find()) }
+// KnownTree returns the tree that the file names, or else the one that make would find, or "".
+func (s Settings) KnownTree() string {
+	if s.Tree != "" {
+		return s.Tree
+	}
+	return buildsettings.TreeSearch{}.Find().Dir
+}

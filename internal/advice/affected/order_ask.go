@@ -1,4 +1,4 @@
-package order
+package affected
 
 import (
 	"fmt"
@@ -12,9 +12,9 @@ import (
 	"buildflagsd/internal/host/ports"
 )
 
-// ByAsking sorts origins by what make says of each port under the settings.
+// InOrder sorts origins by what make says of each port under the settings.
 // Its warnings name the ports that could not be asked.
-func ByAsking(
+func InOrder(
 	origins []string, s buildsettings.Settings, tree portmake.Tree, progress parallel.Progress,
 ) (sorted, warnings []string, err error) {
 	if len(origins) < 2 {
@@ -34,7 +34,7 @@ func ByAsking(
 	for _, origin := range origins {
 		isListed[origin] = true
 	}
-	lookup := func(origin string) Node { return ask(asker, tree.Dir, origin, isListed[origin]) }
+	lookup := func(origin string) Node { return ask(asker, tree.Tree, origin, isListed[origin]) }
 	g := Graph{Lookup: lookup, Progress: progress}
 	sorted = g.Sort(origins)
 	for _, origin := range slices.Sorted(maps.Keys(g.nodes)) {
@@ -45,8 +45,8 @@ func ByAsking(
 	return sorted, warnings, nil
 }
 
-func ask(asker *portmake.Asker, tree, origin string, isListed bool) Node {
-	if !ports.IsPort(tree, origin) {
+func ask(asker *portmake.Asker, tree ports.Tree, origin string, isListed bool) Node {
+	if !tree.IsPort(origin) {
 		return Node{Self: origin}
 	}
 	values, err := asker.Port(origin).Expand(portmake.DependsQuestion, "${FLAVORS}", "${FLAVOR}")
@@ -55,7 +55,7 @@ func ask(asker *portmake.Asker, tree, origin string, isListed bool) Node {
 	}
 	flavor := strings.TrimSpace(values[2])
 	node := Node{Self: ports.WithFlavor(origin, flavor)}
-	for _, dependency := range portmake.DependenciesIn(values[0], tree) {
+	for _, dependency := range portmake.DependenciesIn(values[0], tree.Dir) {
 		node.Needs = append(node.Needs, dependency.Origin)
 	}
 	slices.Sort(node.Needs)

@@ -1,5 +1,4 @@
-// Package order puts each port after those that it depends on.
-package order
+package affected
 
 import (
 	"slices"

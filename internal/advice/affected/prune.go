@@ -1,8 +1,4 @@
-// Package prune cuts settings down to what one directory reads of them.
-//
-// It matches locations itself. Directories that are left with the same text
-// get the same values, and so make need read that text only once.
-package prune
+package affected
 
 import (
 	"slices"
@@ -13,8 +9,11 @@ import (
 	"buildflagsd/translate"
 )
 
-// A Directory has the path that make reports in .CURDIR, and the one without symlinks.
-type Directory struct{ Reported, Physical string }
+// To prune a config is to cut it down to what one directory reads of it. Directories that are
+// left with the same text get the same values, and so make need read that text only once.
+
+// A directory has the path that make reports in .CURDIR, and the one without symlinks.
+type directory struct{ Reported, Physical string }
 
 // A verdict is whether a location matches. Only make can tell for one with a variable.
 type verdict int
@@ -30,7 +29,7 @@ type term struct {
 	negated, absolute, dynamic bool
 }
 
-func (t term) in(dir Directory) verdict {
+func (t term) in(dir directory) verdict {
 	matches := t.glob.Match(dir.Reported)
 	if !matches && t.absolute && dir.Physical != dir.Reported {
 		matches = t.glob.Match(dir.Physical)
@@ -55,7 +54,7 @@ type selector struct {
 	inside, otherwise []selector
 }
 
-func (s *selector) in(dir Directory) verdict {
+func (s *selector) in(dir directory) verdict {
 	best := no
 	for _, alternative := range s.alternatives {
 		all := yes
@@ -67,33 +66,33 @@ func (s *selector) in(dir Directory) verdict {
 	return best
 }
 
-// A Pruner cuts a config down to what one directory reads of it.
-type Pruner struct {
+// A pruner cuts a config down to what one directory reads of it.
+type pruner struct {
 	nodes     []translate.Node
 	resolve   translate.Resolver
 	selectors []selector
 	count     int
 	moves     bool                // The config assigns .CURDIR.
-	residues  map[string]*Residue // By the blocks that match.
+	residues  map[string]*residue // By the blocks that match.
 }
 
-// A Residue is a config without the locations that are decided.
-type Residue struct {
+// A residue is a config without the locations that are decided.
+type residue struct {
 	Nodes []translate.Node
 	Text  string // For make.
 	// DependsOnDirectory is set if the text may still give two directories other values, as ${.CURDIR:T} does.
 	DependsOnDirectory bool
 }
 
-// New prepares a config for many directories.
-func New(nodes []translate.Node, resolve translate.Resolver) *Pruner {
-	p := &Pruner{nodes: nodes, resolve: resolve, residues: map[string]*Residue{}}
+// newPruner prepares a config for many directories.
+func newPruner(nodes []translate.Node, resolve translate.Resolver) *pruner {
+	p := &pruner{nodes: nodes, resolve: resolve, residues: map[string]*residue{}}
 	p.moves = maketext.AssignsCurdir(realmake.Text(nodes, nil))
 	p.selectors = p.compile(nodes)
 	return p
 }
 
-func (p *Pruner) compile(nodes []translate.Node) []selector {
+func (p *pruner) compile(nodes []translate.Node) []selector {
 	var selectors []selector
 	for _, node := range nodes {
 		switch node := node.(type) {
@@ -116,7 +115,7 @@ func (p *Pruner) compile(nodes []translate.Node) []selector {
 
 var undecidable = term{glob: maketext.Glob{{Star: true}}, dynamic: true}
 
-func (p *Pruner) terms(location translate.Location) [][]term {
+func (p *pruner) terms(location translate.Location) [][]term {
 	var alternatives [][]term
 	for _, patterns := range location {
 		var terms []term
@@ -139,7 +138,7 @@ func (p *Pruner) terms(location translate.Location) [][]term {
 }
 
 // visit calls found for each reachable location that does or may match.
-func visit(selectors []selector, dir Directory, found func(*selector, verdict)) {
+func visit(selectors []selector, dir directory, found func(*selector, verdict)) {
 	for i := range selectors {
 		s := &selectors[i]
 		v := s.in(dir)
@@ -154,7 +153,7 @@ func visit(selectors []selector, dir Directory, found func(*selector, verdict)) 
 }
 
 // For returns what a directory reads. It is for one goroutine.
-func (p *Pruner) For(dir Directory) *Residue {
+func (p *pruner) For(dir directory) *residue {
 	var key []byte
 	visit(p.selectors, dir, func(s *selector, v verdict) {
 		key = strconv.AppendInt(key, int64(s.id), 10)
@@ -165,7 +164,7 @@ func (p *Pruner) For(dir Directory) *Residue {
 		visit(p.selectors, dir, func(s *selector, v verdict) { verdicts[s.branch] = v })
 		nodes := prune(p.nodes, verdicts)
 		text := string(realmake.Text(nodes, p.resolve))
-		p.residues[string(key)] = &Residue{Nodes: nodes, Text: text, DependsOnDirectory: dependsOnDirectory(text)}
+		p.residues[string(key)] = &residue{Nodes: nodes, Text: text, DependsOnDirectory: dependsOnDirectory(text)}
 	}
 	return p.residues[string(key)]
 }

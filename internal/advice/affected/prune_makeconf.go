@@ -1,26 +1,23 @@
-package prune
+package affected
 
 import (
 	"strings"
 
-	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/makeconf"
 	"buildflagsd/internal/host/source"
 )
 
-// Makefiles are make.conf and the included files. They cannot be pruned as a
+// makefiles are make.conf and the included files. They cannot be pruned as a
 // config can, but most only test .CURDIR against a few patterns.
-type Makefiles struct {
+type makefiles struct {
 	patterns           []maketext.Glob
 	dependsOnDirectory bool // In any other way.
 }
 
-var directoryTest = lazy.Regexp(`(?:\$\{|empty\()\.CURDIR:[MN]([^:${}()\\\s]+)[})]`)
-
-// Scan finds the ways in which files tell one directory from another.
-func Scan(files []source.File) Makefiles {
-	var m Makefiles
+// scanMakefiles finds the ways in which files tell one directory from another.
+func scanMakefiles(files []source.File) makefiles {
+	var m makefiles
 	var code strings.Builder
 	for _, file := range files {
 		for _, line := range makeconf.Lines(file.Data) {
@@ -34,25 +31,26 @@ func Scan(files []source.File) Makefiles {
 }
 
 // withoutDirectoryTests notes the patterns of a condition that only asks whether they match.
-func (m *Makefiles) withoutDirectoryTests(line makeconf.Line) string {
+func (m *makefiles) withoutDirectoryTests(line makeconf.Line) string {
 	word, args := line.Directive()
 	isCondition := word == "if" || word == "elif"
 	comparesValues := strings.ContainsAny(strings.ReplaceAll(args, `== ""`, ""), "=<>")
 	if !isCondition || comparesValues {
 		return line.Dotted()
 	}
-	return directoryTest().ReplaceAllStringFunc(line.Dotted(), func(test string) string {
-		glob, err := maketext.ParseGlob(directoryTest().FindStringSubmatch(test)[1])
-		if err != nil {
-			return test
+	rest := line.Dotted()
+	for _, test := range maketext.DirectoryTests(rest) {
+		glob, err := maketext.ParseGlob(test.Pattern)
+		if err == nil && test.IsWhole && !strings.ContainsAny(test.Pattern, `$\`) {
+			m.patterns = append(m.patterns, glob)
+			rest = strings.Replace(rest, test.Text, "", 1)
 		}
-		m.patterns = append(m.patterns, glob)
-		return ""
-	})
+	}
+	return rest
 }
 
 // Key returns a text that is equal for two directories which get the same from the files.
-func (m Makefiles) Key(dir string) string {
+func (m makefiles) Key(dir string) string {
 	if m.dependsOnDirectory || strings.ContainsAny(dir, " \t") { // Make would compare each word.
 		return dir
 	}
