@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"buildflagsd/cache"
-	"buildflagsd/internal/action/rebuild"
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/advice/installed"
 	"buildflagsd/internal/advice/packagediff"
+	"buildflagsd/internal/advice/plan"
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/record"
@@ -73,26 +73,28 @@ func runAffected(in *invocation) error {
 	return errors.Join(badOrigins, listAffected(s, query, flags))
 }
 
+// listInstalled is for a builder that brings the dependencies itself, and compiles all that it is given.
 func listInstalled(s settings.Settings, flags affectedFlags) error {
-	request, err := rebuildRequest(s, nil)
+	session, err := rebuildRequest{Request: plan.Request{NoFetch: true}}.open(s, false)
 	if err != nil {
 		return err
 	}
-	plan, err := rebuild.NewPlan(request)
-	if err != nil {
-		return err
+	defer session.Close()
+	p, err := session.Plan()
+	printNotices(session.Notes)
+	for _, step := range p.PassedOver {
+		if step.IsFailure && step.Port.Err != nil {
+			p.Steps = append(p.Steps, step) // To be safe.
+		} else {
+			notice(step.Origin + " is passed over: " + step.Why)
+		}
 	}
-	defer plan.Close()
-	for _, note := range plan.Notes {
-		notice(note)
+	for _, step := range p.Steps {
+		if step.Was != "" {
+			printChange(step.Change, session.Tree.Tree, flags.diff)
+		}
 	}
-	for _, outcome := range plan.PassedOver {
-		notice(outcome.Origin + " is passed over: " + outcome.Why)
-	}
-	for _, job := range plan.Jobs {
-		printChange(job.Change, request.Tree.Tree, flags.diff)
-	}
-	return nil
+	return err
 }
 
 func listAffected(s settings.Settings, query affected.Query, flags affectedFlags) error {
@@ -107,7 +109,7 @@ func listAffected(s settings.Settings, query affected.Query, flags affectedFlags
 	} else if flags.rebuild {
 		find = packagediff.Find
 	}
-	changes, err := affected.Since(old.ByOrigin(), query, find)
+	changes, err := changesSince(old, query, find)
 
 	var origins []string
 	byOrigin := map[string]affected.Change{}
@@ -126,6 +128,30 @@ func listAffected(s settings.Settings, query affected.Query, flags affectedFlags
 		printChange(byOrigin[origin], query.Tree.Tree, flags.diff)
 	}
 	return err
+}
+
+// changesSince returns the ports that have changed, in the order of the origins.
+func changesSince(old record.Record, query affected.Query, find affected.Finder) ([]affected.Change, error) {
+	origins, err := query.AllOrigins()
+	if err != nil {
+		return nil, err
+	}
+	var subjects []affected.Subject
+	var unknown []string
+	settingsOf := old.ByOrigin()
+	for _, origin := range origins {
+		if settings := settingsOf(origin); settings != nil {
+			subjects = append(subjects, affected.Subject{Origin: origin, Old: settings})
+		} else {
+			unknown = append(unknown, origin)
+		}
+	}
+	changes, err := affected.Since(subjects, query, find)
+	if unknown != nil {
+		const text = "no old config is recorded for %s and %d more; name one with -from, or run affected -accept after a rebuild"
+		err = errors.Join(fmt.Errorf(text, unknown[0], len(unknown)-1), err)
+	}
+	return slices.DeleteFunc(changes, affected.Change.IsEmpty), err
 }
 
 func acceptPorts(s settings.Settings, q affected.Query, flags affectedFlags) error {
@@ -158,11 +184,11 @@ func oldSettings(s settings.Settings, from string) (record.Record, error) {
 		return record.Of(old), err
 	}
 	file := recordFile(s)
-	if !file.Exists() {
+	old, err := file.Read()
+	if err == nil && !old.IsStarted() {
 		const text = "no old config is recorded in %s; name one with -from, or run affected -accept after a rebuild"
 		return record.Record{}, fmt.Errorf(text, file.Path)
 	}
-	old, err := file.Read()
 	if err == nil && old.OnlyConfigs {
 		warn("the record is from a release that kept only buildflags.conf; " +
 			"edits of make.conf, included files and dialogs count from the next -accept on")

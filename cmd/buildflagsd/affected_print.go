@@ -46,7 +46,7 @@ func describeDifference(d affected.Difference, isBesideEffects bool) string {
 		return fmt.Sprintf("%s: %s -> %s", d.Name, old, present)
 	}
 	old, present = shortened(strings.Fields(old), strings.Fields(present))
-	return withPlace(affected.Effect{Text: fmt.Sprintf("%s: %s -> %s", d.Name, old, present), Place: d.Place})
+	return affected.Effect{Text: fmt.Sprintf("%s: %s -> %s", d.Name, old, present), Place: d.Place}.String()
 }
 
 // shortened keeps only a few of the words that both values begin or end with.

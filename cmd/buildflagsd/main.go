@@ -31,12 +31,12 @@ type command struct {
 
 // commands has the form without a subcommand first, and then the others in the order of the help.
 var commands = []command{
-	watchCommand, setupCommand, checkCommand, explainCommand, statusCommand, affectedCommand, rebuildCommand,
-	importCommand, translateCommand, versionCommand, mkCommand, locateCommand,
+	watchCommand, setupCommand, checkCommand, explainCommand, rebuildCommand, upgradeCommand, statusCommand,
+	affectedCommand, importCommand, translateCommand, versionCommand, mkCommand, locateCommand, noteCommand,
 }
 
 // leading counts the subcommands that most users need.
-const leading = 6
+const leading = 7
 
 // Completion is made from the table, and so cannot stand in its initializer.
 func init() { commands = append(commands, completionCommand) }
@@ -68,9 +68,8 @@ func run(argv []string) int {
 	case isUsage:
 		fmt.Fprintf(os.Stderr, "buildflagsd: %v\nusage: %s\nRun with -h for more.\n", err, cmd.synopsis())
 		return exitUsage
-	case !errors.Is(err, errReported):
-		printError(err)
 	}
+	printError(err)
 	return exitFailure
 }
 
@@ -119,6 +118,12 @@ func notice(text string) { fmt.Fprintln(os.Stderr, "buildflagsd:", text) }
 
 func warn(text string) { notice("warning: " + text) }
 
+func printNotices(notes []string) {
+	for _, note := range notes {
+		notice(note)
+	}
+}
+
 func printWarnings(warnings []string) {
 	for _, warning := range warnings {
 		warn(warning)
@@ -135,7 +140,9 @@ func printError(err error) {
 	case translate.ErrorList:
 		fmt.Fprintln(os.Stderr, err)
 	default:
-		fmt.Fprintln(os.Stderr, "buildflagsd:", err)
+		if err != errReported {
+			fmt.Fprintln(os.Stderr, "buildflagsd:", err)
+		}
 	}
 }
 

@@ -40,9 +40,7 @@ func warnOfUnknownIncludes(present buildsettings.Settings) {
 // followMoves returns the origins under their present names, and says which have moved or gone.
 func followMoves(tree ports.Tree, origins []string) []string {
 	present, notes := tree.FollowAll(origins)
-	for _, note := range notes {
-		notice(note)
-	}
+	printNotices(notes)
 	return present
 }
 

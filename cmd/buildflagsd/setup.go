@@ -188,12 +188,12 @@ func settingsSoFar(s settings.Settings, makeConf string, config []source.File) *
 // startRecord lets rebuild and affected work at once. The setup is good without it.
 func startRecord(s settings.Settings, withoutConfig *buildsettings.Settings) {
 	file := recordFile(s)
-	if file.Exists() {
+	if known, err := file.Read(); err != nil || known.IsStarted() {
 		return
 	}
 	present, err := presentSettings(s)
 	if err == nil {
-		err = installed.StartRecord(file, present, withoutConfig, portsTree(s).Tree)
+		err = installed.StartRecord(file, present, *cmp.Or(withoutConfig, &present), portsTree(s).Tree)
 	}
 	if err != nil {
 		warn("affected has no record to compare with: " + err.Error())

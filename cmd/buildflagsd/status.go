@@ -11,8 +11,8 @@ import (
 
 var statusCommand = command{
 	name:      "status",
-	arguments: "[-json] [-strict]",
-	summary:   "Say whether the cache is fresh, and whether make really reads it.",
+	arguments: "[-packages] [-json] [-strict] [-tree DIR]",
+	summary:   "Say whether make gets your settings, or with -packages whether your packages have them.",
 	example:   "buildflagsd status -strict",
 	run:       runStatus,
 }
@@ -26,10 +26,15 @@ type fullStatus struct {
 
 func runStatus(in *invocation) error {
 	asJSON := in.flags.Bool("json", false, "print JSON")
-	strict := in.flags.Bool("strict", false, "exit 1 also unless make gets this source's settings")
+	strict := in.flags.Bool("strict", false, "exit 1 also unless make, or with -packages each package, has the settings")
+	packages := in.flags.Bool("packages", false, "list the packages that are or should be custom")
+	in.mayRunMake = packages
+	in.treeFlag()
 	s, err := in.parse(0)
 	if err != nil {
 		return err
+	} else if *packages {
+		return printPackageStatus(s, *asJSON, *strict)
 	}
 	status := fullStatus{Status: cache.New(s.Cache).Status()}
 	status.DaemonOutdated = status.Daemon && daemon.IsOutdated(s.Cache.Path, status.PID)

@@ -1,6 +1,7 @@
 package rebuild
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -10,29 +11,37 @@ import (
 	"syscall"
 	"time"
 
-	"buildflagsd/internal/base/interrupt"
+	"buildflagsd/internal/advice/plan"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/host/portmake"
+	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
 
 // A builder has the framework make one port's package. It is a make like the user's own, under the published config.
 type builder struct {
-	tree portmake.Tree
-	job  *Job
-	log  *os.File
+	ctx       context.Context
+	tree      portmake.Tree
+	log, lock *os.File
 }
 
 // build returns the package files: one, and one for each subpackage.
-func (b builder) build() ([]string, error) {
-	if err := b.clean(); err != nil {
+func (b builder) build(step plan.Step) ([]string, error) {
+	for _, port := range append([]portmake.Description{step.Port}, step.Sources...) {
+		if err := b.clean(port); err != nil {
+			return nil, err
+		}
+	}
+	// With a harmless target in the place of install, a dependency that the plan has missed stops the build at once.
+	err := b.make(b.ctx, step.Port, "package", "DEPENDS_TARGET=package-name")
+	for _, port := range step.Sources {
+		b.clean(port)
+	}
+	if err != nil {
 		return nil, err
 	}
-	if err := b.make("package"); err != nil {
-		return nil, err
-	}
-	dir, extension := filepath.Dir(b.job.packageFile), filepath.Ext(b.job.packageFile)
+	dir, extension := filepath.Dir(step.Port.PackageFile), filepath.Ext(step.Port.PackageFile)
 	files, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*" + extension)
 	if len(files) == 0 {
 		return nil, fmt.Errorf("make package left no package in %s", dir)
@@ -40,56 +49,53 @@ func (b builder) build() ([]string, error) {
 	return files, nil
 }
 
-// clean matters before a build, since the framework would use a work directory from before the edit as it is.
-func (b builder) clean() error {
-	if !source.StatOf(b.job.workDir).Exists() {
+// clean matters before a build too, since the framework would use a work directory from before the edit as it is.
+func (b builder) clean(port portmake.Description) error {
+	if !source.StatOf(port.WorkDir).Exists() {
 		return nil
 	}
 	// The target clean would start four more makes, and one in each dependency.
-	if err := b.make("do-clean"); err != nil {
+	if err := b.make(context.Background(), port, "do-clean"); err != nil {
 		return err
 	}
-	if source.StatOf(b.job.workDir).Exists() {
-		return fmt.Errorf("make could not remove %s", b.job.workDir)
+	if source.StatOf(port.WorkDir).Exists() {
+		return fmt.Errorf("make could not remove %s", port.WorkDir)
 	}
 	return nil
 }
 
-func (b builder) make(target string) error {
+func (b builder) make(ctx context.Context, port portmake.Description, args ...string) error {
 	bmake, err := b.tree.Make()
 	if err != nil {
 		return err
 	}
-	cmd := exec.Command(bmake.Program, target)
-	cmd.Dir = b.tree.PortDir(b.job.Origin)
-	cmd.Env = b.environment(cmd.Dir)
-	cmd.Stdout, cmd.Stderr = b.log, b.log
+	cmd := exec.CommandContext(ctx, bmake.Program, args...)
+	cmd.Dir = b.tree.PortDir(port.Origin)
+	cmd.Env = b.environment(cmd.Dir, ports.Flavor(port.Origin))
+	cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = b.log, b.log, []*os.File{b.lock}
 	// In a session of its own it has no terminal for a dialog, and can be ended with all that it has started.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
-	release, err := interrupt.Guard(cmd.Start, func() { endGroup(cmd.Process.Pid) })
-	if err != nil {
-		return err
-	}
-	defer release()
-	if err := cmd.Wait(); err != nil {
-		return fmt.Errorf("make %s failed", target)
+	cmd.Cancel = func() error { return endGroup(cmd.Process.Pid) }
+	if err := cmd.Run(); ctx.Err() != nil {
+		return fmt.Errorf("make %s was stopped", args[0])
+	} else if err != nil {
+		return fmt.Errorf("make %s failed", args[0])
 	}
 	return nil
 }
 
-func (b builder) environment(dir string) []string {
+func (b builder) environment(dir, flavor string) []string {
 	environment := slices.DeleteFunc(realmake.Environment(), func(entry string) bool { return strings.HasPrefix(entry, "FLAVOR=") })
 	environment = append(environment,
 		"PWD="+dir,
 		"BATCH=yes",
-		"DEPENDS_PRECLEAN=yes", // A missing dependency may have an old work directory too.
-		"FORCE_PACKAGE=yes",    // NO_PACKAGE forbids handing a package on, not making one.
+		"FORCE_PACKAGE=yes", // NO_PACKAGE forbids handing a package on, not making one.
 	)
 	if b.tree.NeedsNaming() {
 		environment = append(environment, "PORTSDIR="+b.tree.Dir)
 	}
-	if b.job.flavor != "" {
-		environment = append(environment, "FLAVOR="+b.job.flavor)
+	if flavor != "" {
+		environment = append(environment, "FLAVOR="+flavor)
 	}
 	return environment
 }
@@ -98,12 +104,12 @@ func (b builder) environment(dir string) []string {
 const endPatience = 5 * time.Second
 
 // endGroup asks first, since make -j and ninja run jobs in groups of their own and must pass the signal on.
-func endGroup(leader int) {
+func endGroup(leader int) error {
 	syscall.Kill(-leader, syscall.SIGTERM)
 	for deadline := time.Now().Add(endPatience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
 		if syscall.Kill(-leader, 0) != nil {
-			return
+			return nil
 		}
 	}
-	syscall.Kill(-leader, syscall.SIGKILL)
+	return syscall.Kill(-leader, syscall.SIGKILL)
 }

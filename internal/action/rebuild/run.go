@@ -1,172 +1,260 @@
 package rebuild
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
+	"maps"
+	"slices"
 	"time"
 
-	"buildflagsd/internal/base/atomicfile"
-	"buildflagsd/internal/base/filelock"
-	"buildflagsd/internal/host/buildsettings"
-	"buildflagsd/internal/host/leftovers"
+	"buildflagsd/internal/advice/plan"
+	"buildflagsd/internal/host/record"
 )
 
-// An Outcome is what became of a job.
+// An Outcome is what became of a step. Its Why is "" after success.
 type Outcome struct {
-	*Job
-	// Why says what failed, or why the job was passed over. It is "" after success.
-	Why string
-	// Log is the path of the build's log, if it has one.
+	plan.Step
+	// Log is the path of its log, if that tells of the failure.
 	Log  string
 	Took time.Duration
+	// Messages are those of its packages, for the user.
+	Messages string
+	// MayHoldCopies are the dependents that were built with a header or a static library which has changed.
+	MayHoldCopies []string
 }
 
-// A Report has the outcome of each job.
+// A Report has the outcome of each step.
 type Report struct {
-	Built, Failed, PassedOver []Outcome
-	// Kept are the old files that stay, since something still needs them.
-	Kept []leftovers.Set
+	Installed, Failed []Outcome
+	// PutBack had been installed, but could not stay without another that failed.
+	PutBack    []Outcome
+	PassedOver []plan.Step
+	// Services are those of the replaced packages that are running.
+	Services []string
 }
 
 // A Watcher hears of a run as it goes.
 type Watcher interface {
-	Started(job *Job, number, total int)
+	Fetching(count int)
+	Started(step plan.Step, number, total int)
 	Finished(Outcome)
-	// Added is for a job that a change of soname has brought about.
-	Added(*Job)
+	// Added has the steps that were not in the plan, or not with that action.
+	Added([]plan.Step)
 }
 
-// Lock refuses a second rebuild at the same time.
-func Lock(cachePath string) (*filelock.Lock, error) {
-	if err := atomicfile.MkdirAll(filepath.Dir(cachePath)); err != nil {
-		return nil, err
-	}
-	lock, err := filelock.Acquire(context.Background(), cachePath+".rebuild.lock", 0o600, 0)
-	if errors.Is(err, filelock.ErrHeld) {
-		return nil, errors.New("another buildflagsd rebuild is running; wait for it to end")
-	}
-	return lock, err
-}
-
+// A run is a session that carries out one plan.
 type run struct {
-	*Plan
-	Report
+	*Session
+	ctx     context.Context
 	watcher Watcher
-	// gather reads the settings again, since the user may edit them during a long run.
-	gather  func() (buildsettings.Settings, error)
-	pending []*Job
+	isUndo  bool
+	report  Report
+
+	steps  []plan.Step // Still to do.
+	passed []plan.Step
+	// pending have been installed, and stay only if all that must follow them do so.
+	pending []Outcome
+	// followed has the leaders of each package among those that had to follow.
+	followed map[string][]string
+	fetched  map[string]plan.Build // By the ID of the offer.
+	tries    map[string]int        // By origin.
 }
 
-// Run does the jobs one at a time. The caller holds the Lock.
-// Its error is for what ends the whole run; a failed build does not.
-func (p *Plan) Run(gather func() (buildsettings.Settings, error), watcher Watcher) (Report, error) {
-	r := run{Plan: p, Report: Report{PassedOver: p.PassedOver}, watcher: watcher, gather: gather, pending: p.Jobs}
-	if err := p.review.Remember(); err != nil {
-		return Report{}, err
+func newRun(ctx context.Context, s *Session, p plan.Plan, watcher Watcher) *run {
+	return &run{
+		Session:  s,
+		ctx:      ctx,
+		watcher:  watcher,
+		steps:    p.Steps,
+		passed:   p.PassedOver,
+		followed: map[string][]string{},
+		fetched:  map[string]plan.Build{},
+		tries:    map[string]int{},
 	}
-	for len(r.pending) > 0 {
-		job := r.pending[0]
-		r.pending = r.pending[1:]
-		if err := r.do(job); err != nil {
-			return r.Report, err
-		}
-	}
-	err := r.sweep()
-	return r.Report, err
 }
 
-func (r *run) do(job *Job) error {
-	for _, failed := range r.Failed {
-		if r.dependsOn(job, failed.Job) {
-			r.Report.PassedOver = append(r.Report.PassedOver, Outcome{Job: job, Why: "it depends on " + failed.Origin + ", which failed"})
-			return nil
+// Run does the steps one at a time, until ctx ends. Its error is for what ends the whole run; a failed step does not.
+func (s *Session) Run(ctx context.Context, p plan.Plan, watcher Watcher) (Report, error) {
+	return newRun(ctx, s, p, watcher).all()
+}
+
+func (r *run) all() (Report, error) {
+	var err error
+	for _, step := range r.steps {
+		err = cmp.Or(err, r.repository.checkRoom(step.Replaces))
+	}
+	for err == nil && r.ctx.Err() == nil && len(r.steps) > 0 {
+		if err = r.fetchAll(); err == nil && r.ctx.Err() == nil {
+			err = r.do(r.takeNext())
 		}
 	}
-	settings, err := r.gather()
-	if err != nil {
-		return err
+	if len(r.pending) > 0 {
+		err = errors.Join(err, r.giveUp("the run was stopped"))
 	}
-	number := len(r.Built) + len(r.Failed) + 1
-	r.watcher.Started(job, number, number+len(r.pending))
+	r.report.PassedOver = append(r.report.PassedOver, r.passed...)
+	r.report.Services = r.runningServices()
+	isComplete := len(r.steps)+len(r.report.Failed)+len(r.report.PassedOver) == 0 && r.Origins == nil && !r.isUndo
+	return r.report, errors.Join(err, r.tidy(), r.finishLeftovers(isComplete))
+}
+
+// takeNext prefers what an open group waits for, so that no other step shares that group's fate.
+func (r *run) takeNext() plan.Step {
+	isAwaited, next := map[string]bool{}, 0
+	for i, step := range slices.Backward(r.steps) {
+		if !r.isUndo && (r.Followers[step.Was] != nil || isAwaited[step.Origin]) {
+			next = i
+			for _, origin := range step.After {
+				isAwaited[origin] = true
+			}
+		}
+	}
+	step := r.steps[next]
+	r.steps = slices.Delete(slices.Clone(r.steps), next, next+1)
+	return step
+}
+
+func (r *run) do(step plan.Step) error {
+	number := len(r.report.Installed) + len(r.report.Failed) + len(r.report.PutBack) + len(r.pending) + 1
+	r.watcher.Started(step, number, number+len(r.steps))
 	started := time.Now()
-	outcome := Outcome{Job: job}
-	sets, err := r.buildAndReplace(&outcome, settings)
+	outcome := Outcome{Step: step}
+	followers, err := r.carryOut(&outcome)
 	outcome.Took = time.Since(started)
 	if err != nil {
 		outcome.Why = err.Error()
-		r.Failed = append(r.Failed, outcome)
-	} else {
-		r.Built = append(r.Built, outcome)
 	}
 	r.watcher.Finished(outcome)
-	if sets == nil {
+
+	_, isUnfit := errors.AsType[unfit](err)
+	_, isOvertaken := errors.AsType[overtaken](err)
+	switch {
+	case err == nil:
+		return r.goOnAfter(outcome, followers)
+	case r.ctx.Err() != nil:
+		return r.giveUp("the run was stopped")
+	case isUnfit && !r.isUndo:
+		r.Unfit[step.Build.ID()] = true
+		return r.replan()
+	case isOvertaken:
+		r.report.PassedOver = append(r.report.PassedOver, outcome.Step)
+	default:
+		r.report.Failed = append(r.report.Failed, outcome)
+	}
+	r.Failed[step.Origin], r.Failed[cmp.Or(step.Was, step.Origin)] = true, true
+	return r.giveUpAndGoOn(step.Origin + " failed")
+}
+
+// goOnAfter adds the dependents that must follow a step. Once none is awaited, all that is pending becomes final.
+func (r *run) goOnAfter(outcome Outcome, followers dependents) error {
+	r.pending, r.Done[outcome.Origin] = append(r.pending, outcome), true
+	for _, following := range r.Followers[outcome.Was] {
+		r.followed[outcome.Name] = append(r.followed[outcome.Name], following.Leader)
+	}
+	if !r.isUndo {
+		delete(r.Followers, outcome.Was)
+	}
+	for origin, followings := range followers.byOrigin {
+		r.Followers[origin] = append(r.Followers[origin], followings...)
+		r.ForgetPort(origin) // The framework reads what is installed.
+	}
+	obstacle := followers.obstacle
+	if r.isUndo && obstacle == nil {
+		if len(r.steps) > 0 {
+			return nil
+		}
+		obstacle = r.checkUndo()
+	} else if len(followers.byOrigin) > 0 && obstacle == nil {
+		return r.replan()
+	}
+	if obstacle != nil {
+		return r.giveUpAndGoOn(obstacle.Error())
+	} else if len(r.Followers) > 0 {
 		return nil
 	}
-	return errors.Join(r.followLibraries(sets), r.sweep())
+	return r.finishGroup()
 }
 
-// buildAndReplace returns what the old packages have left behind.
-func (r *run) buildAndReplace(outcome *Outcome, settings buildsettings.Settings) ([]leftovers.Set, error) {
-	job := outcome.Job
-	if job.err != nil {
-		return nil, job.err
+func (r *run) finishGroup() error {
+	if err := r.commit(len(r.report.Installed) == 0); err != nil {
+		return err
 	}
-	log, err := r.openLog(job)
-	if err != nil {
-		return nil, err
-	}
-	defer log.Close()
-	outcome.Log = log.Name()
-
-	b := builder{tree: r.request.Tree, job: job, log: log}
-	files, err := b.build()
-	if err != nil {
-		return nil, err // The work directory stays, for a look at it.
-	}
-	replacements, err := r.match(job, files)
-	if err != nil {
-		outcome.Log = "" // It tells of a build that went well.
-		return nil, err
-	}
-	sets, err := r.install(job, replacements, settings, log)
-	if err != nil {
-		return sets, err
-	}
-	b.clean() // The package is in place, whether or not this works.
-	return sets, nil
+	done := r.pending
+	r.report.Installed, r.pending = append(r.report.Installed, done...), nil
+	defer clear(r.followed)
+	return r.Record().Update(func(known *record.Record) {
+		for _, outcome := range done {
+			if !r.isUndo {
+				known.Accept([]string{outcome.Origin}, r.Present)
+			}
+		}
+		for name, leaders := range r.followed {
+			known.AddLeaders(name, leaders)
+		}
+	})
 }
 
-// openLog keeps the last log of each port. Only root may read it, since it shows the settings.
-func (r *run) openLog(job *Job) (*os.File, error) {
-	dir := r.request.Tree.Cache + ".logs"
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
+// giveUp puts back all that is unfinished.
+func (r *run) giveUp(why string) error {
+	if err := r.putBack(); err != nil {
+		return err
 	}
-	path := filepath.Join(dir, strings.ReplaceAll(job.Origin, "/", "_")+".log")
-	os.Remove(path)
-	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL|os.O_APPEND, 0o600)
-}
-
-func jobsOf(outcomes []Outcome) (jobs []*Job) {
-	for _, outcome := range outcomes {
-		jobs = append(jobs, outcome.Job)
-	}
-	return jobs
-}
-
-func (r *run) sweep() (err error) {
-	var outdated []string
-	for _, job := range r.outdated {
-		for _, p := range job.Installed.Packages {
-			outdated = append(outdated, p.Name)
+	for _, outcome := range r.pending {
+		delete(r.Done, outcome.Origin)
+		if outcome.Was != "" { // A new dependency may yet serve another step.
+			outcome.Why = why
+			r.report.PutBack = append(r.report.PutBack, outcome)
+			r.Failed[outcome.Origin], r.Failed[outcome.Was] = true, true
 		}
 	}
-	if r.Kept, err = r.leftovers.Sweep(r.request.Pkg, outdated); err != nil {
-		return fmt.Errorf("the files of an old package stay: %w", err)
+	for origin := range r.Followers {
+		r.ForgetPort(origin)
 	}
+	r.pending = nil
+	clear(r.Followers)
+	clear(r.followed)
 	return nil
+}
+
+func (r *run) giveUpAndGoOn(why string) error {
+	if err := r.giveUp(why); err != nil || r.isUndo {
+		r.steps = nil
+		return err
+	}
+	return r.replan()
+}
+
+// replan decides the rest again, with what the run has learnt. It gives up a group if one of its followers cannot be had.
+func (r *run) replan() error {
+	if err := r.load(); err != nil {
+		return err
+	}
+	p, err := r.Plan()
+	if err != nil {
+		return err
+	}
+	for _, origin := range slices.Sorted(maps.Keys(r.Followers)) {
+		isIts := func(step plan.Step) bool { return step.Was == origin }
+		if slices.ContainsFunc(p.Steps, isIts) {
+			continue
+		}
+		why := "it has failed"
+		if i := slices.IndexFunc(p.PassedOver, isIts); i >= 0 {
+			why = p.PassedOver[i].Why
+		}
+		return r.giveUpAndGoOn(fmt.Sprintf("%s must follow (%s), and cannot: %s", origin, r.Followers[origin][0].Reason, why))
+	}
+	var added []plan.Step
+	for _, step := range p.Steps {
+		if !slices.ContainsFunc(r.steps, func(old plan.Step) bool { return old.Origin == step.Origin && old.Action == step.Action }) {
+			added = append(added, step)
+		}
+	}
+	r.steps, r.passed = p.Steps, p.PassedOver
+	if added == nil {
+		return nil
+	}
+	r.watcher.Added(added)
+	return r.Record().Update(func(known *record.Record) { known.Tools = union(known.Tools, p.Tools) })
 }

@@ -19,7 +19,8 @@ import (
 type Query struct {
 	Old, New buildsettings.Settings
 	Tree     portmake.Tree
-	Origins  []string // They may end in @flavor.
+	Origins  []string           // They may end in @flavor.
+	Subjects map[string]Subject // What else is known of them.
 	Progress parallel.Progress
 }
 
@@ -35,7 +36,12 @@ type Change struct {
 	Effects []Effect
 	// Successor is the port in the flavor that takes this one's place, or "".
 	Successor string
+	// Subpackages are those that the port makes now, and did not before.
+	Subpackages []string
 }
+
+// IsEmpty reports whether there is no change, and no doubt of that.
+func (c Change) IsEmpty() bool { return c.Origin == "" }
 
 // A Difference is one variable's old and new value; nil is undefined.
 type Difference struct {
@@ -43,6 +49,7 @@ type Difference struct {
 	Old, New *string
 	NewText  string // Unexpanded.
 	Note     string // Why it counts, where that is not plain.
+	Patch    string // The edited file, if the variable names one and is itself the same.
 	Place    string // The line behind it, such as buildflags.conf:12, if that was looked for.
 }
 
@@ -52,7 +59,28 @@ func (d Difference) Equal(other Difference) bool {
 }
 
 // An Effect is what an edit does to a package, such as "option ZLIB: off -> on".
-type Effect struct{ Text, Place string }
+type Effect struct {
+	Kind        EffectKind
+	Text, Place string
+}
+
+// An EffectKind tells apart the effects that some reader treats in a way of its own.
+type EffectKind int
+
+// The kinds.
+const (
+	OtherEffect EffectKind = iota
+	OptionEffect
+	NameEffect
+)
+
+// String returns the text with its place.
+func (e Effect) String() string {
+	if e.Place == "" {
+		return e.Text
+	}
+	return e.Text + ", " + e.Place
+}
 
 // Find returns the ports whose settings differ, in the order of the origins.
 func Find(q Query) ([]Change, error) {
@@ -73,7 +101,8 @@ func Find(q Query) ([]Change, error) {
 	return changes, nil
 }
 
-func (q Query) origins() ([]string, error) {
+// AllOrigins returns those that the query is about.
+func (q Query) AllOrigins() ([]string, error) {
 	if q.Origins != nil {
 		return q.Origins, nil
 	}

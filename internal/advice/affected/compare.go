@@ -28,6 +28,7 @@ type Comparison struct {
 	// makefiles are make.conf and the included files of both sides.
 	makefiles       makefiles
 	makefilesEdited bool
+	editedPatches   []string
 
 	directories directories
 	system      func() (map[string]string, error) // The variables that make has without any settings.
@@ -60,7 +61,7 @@ func Compare(q Query) (*Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
-	if q.Origins, err = q.origins(); err != nil {
+	if q.Origins, err = q.AllOrigins(); err != nil {
 		return nil, err
 	}
 	c := &Comparison{
@@ -69,6 +70,7 @@ func Compare(q Query) (*Comparison, error) {
 		dialogs:         dialogEditsBetween(q.Old.Dialogs, q.New.Dialogs),
 		makefiles:       scanMakefiles(slices.Concat(q.Old.PlainMakefiles(), q.New.PlainMakefiles())),
 		makefilesEdited: q.Old.MakeConf.Data != q.New.MakeConf.Data || !slices.Equal(q.Old.Included, q.New.Included),
+		editedPatches:   q.Old.EditedPatches(q.New),
 		directories:     directories{bmake: bmake, resolve: translate.ResolveIn("/")},
 		system:          sync.OnceValues(func() (map[string]string, error) { return systemVariables(q.Tree) }),
 		outcomes:        map[reading]*Outcome{},
@@ -137,7 +139,7 @@ func (c *Comparison) inAll(places []realmake.Place) []*Outcome {
 	var unasked []*Outcome
 	for i, place := range places {
 		key := c.readingIn(place)
-		if key.oldConfig == key.newConfig && !c.makefilesEdited {
+		if key.oldConfig == key.newConfig && !c.makefilesEdited && c.editedPatches == nil {
 			all[i] = unchanged
 			continue
 		}

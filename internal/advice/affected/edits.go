@@ -47,6 +47,11 @@ func byPath(files []source.File) map[string]string {
 // filesBehind returns the edited files that speak of a difference, or else all of them.
 func filesBehind(edits []edit, differences []Difference) []string {
 	var all, speaking []string
+	for _, d := range differences {
+		if d.Patch != "" {
+			speaking = append(speaking, d.Patch)
+		}
+	}
 	for _, e := range edits {
 		all = append(all, e.path)
 		if slices.ContainsFunc(differences, func(d Difference) bool { return strings.Contains(e.lines, d.Name) }) {
@@ -77,11 +82,16 @@ type assignment struct {
 func (a assignment) String() string { return fmt.Sprintf("%s:%d", filepath.Base(a.file), a.line) }
 
 // PlaceOf names the line through which a variable has changed for a port, as in buildflags.conf:12.
-// It returns "" if no line sets the variable by that name. It is for one goroutine.
-func (c *Comparison) PlaceOf(variable, origin string) string {
+// Of several lines it takes one that has any of the words. It returns "" if no line sets the variable by that name.
+// It is for one goroutine.
+func (c *Comparison) PlaceOf(variable, origin string, words ...string) string {
 	dir := c.directories.asMakeSees(c.Tree.PortDir(origin))
 	was := assignmentsTo(variable, c.Before.pruner.For(dir).Nodes, c.Old.PlainMakefiles())
 	now := assignmentsTo(variable, c.After.pruner.For(dir).Nodes, c.New.PlainMakefiles())
+	wasWith, nowWith := having(words, was), having(words, now)
+	if len(wasWith) != len(nowWith) {
+		was, now = wasWith, nowWith
+	}
 	if added, found := lastMissingFrom(was, now); found {
 		return added.String()
 	}
@@ -92,6 +102,16 @@ func (c *Comparison) PlaceOf(variable, origin string) string {
 		return now[len(now)-1].String() // Its value or its condition refers to what was edited.
 	}
 	return ""
+}
+
+func having(words []string, assignments []assignment) (found []assignment) {
+	for _, a := range assignments {
+		value := strings.Fields(strings.TrimLeft(a.text, "+?:!="))
+		if slices.ContainsFunc(words, func(word string) bool { return slices.Contains(value, word) }) {
+			found = append(found, a)
+		}
+	}
+	return found
 }
 
 func assignmentsTo(variable string, config []translate.Node, makefiles []source.File) (all []assignment) {

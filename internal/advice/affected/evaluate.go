@@ -3,11 +3,13 @@ package affected
 import (
 	"cmp"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/mapdiff"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/realmake"
 	"buildflagsd/internal/host/source"
 )
@@ -33,7 +35,25 @@ func (c *Comparison) differencesIn(place realmake.Place) ([]Difference, error) {
 	for i, d := range differences {
 		differences[i].NewText = now.Variables[d.Name]
 	}
-	return append(differences, changedRules(was, now)...), cmp.Or(beforeErr, afterErr)
+	return slices.Concat(differences, changedRules(was, now), c.changedPatches(now)), cmp.Or(beforeErr, afterErr)
+}
+
+// changedPatches returns a difference for each edited patch that the settings may name in a directory.
+// Only the port can tell for sure, since a path may have its variables.
+func (c *Comparison) changedPatches(now realmake.Reading) (differences []Difference) {
+	for name, text := range now.Variables {
+		isList := strings.HasSuffix(name, "_VARS") && strings.Contains(text, buildsettings.PatchesVariable)
+		if name != buildsettings.PatchesVariable && !isList {
+			continue
+		}
+		for _, path := range c.editedPatches {
+			if strings.Contains(text, filepath.Base(path)) || strings.Contains(text, "$") {
+				differences = append(differences, Difference{Name: name, Note: path + " has changed", Patch: path})
+			}
+		}
+	}
+	slices.SortFunc(differences, func(a, b Difference) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Patch, b.Patch)) })
+	return differences
 }
 
 // namesToCompare returns the settings whose text was edited, and those that may refer to one of them.

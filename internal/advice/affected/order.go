@@ -7,79 +7,61 @@ import (
 	"buildflagsd/internal/host/ports"
 )
 
-// A Node is what one flavor of a port depends on.
-type Node struct {
-	// Self is the port with its flavor, even if that is the default.
-	Self  string
-	Needs []string
-	// OtherFlavors is for a port that is listed without a flavor, since any of them may be the one that is installed.
-	OtherFlavors []string
+// A portNode is what one flavor of a port depends on.
+type portNode struct {
+	// self is the port with its flavor, even if that is the default.
+	self  string
+	needs []string
+	// otherFlavors is for a port that is listed without a flavor, since any of them may be the one that is installed.
+	otherFlavors []string
 	Err          error
 }
 
-// A Graph learns the dependencies as they are needed.
-type Graph struct {
-	// Lookup is called once for each origin, from several goroutines.
-	Lookup   func(origin string) Node
+// A graph learns the dependencies as they are needed.
+type graph struct {
+	// lookup is called once for each origin, from several goroutines.
+	lookup   func(origin string) portNode
 	Progress parallel.Progress
 
-	nodes map[string]Node
+	nodes map[string]portNode
 }
 
 // learn looks up the origins and all that they lead to.
-func (g *Graph) learn(origins []string) {
+func (g *graph) learn(origins []string) {
 	if g.nodes == nil {
-		g.nodes = map[string]Node{}
+		g.nodes = map[string]portNode{}
 	}
 	for len(origins) > 0 {
 		unknown := slices.DeleteFunc(slices.Sorted(slices.Values(origins)), g.knows)
 		unknown = slices.Compact(unknown)
 		origins = nil
-		for i, node := range parallel.Map(unknown, g.Progress, g.Lookup) {
+		for i, node := range parallel.Map(unknown, g.Progress, g.lookup) {
 			g.nodes[unknown[i]] = node
-			origins = append(origins, node.Needs...)
-			origins = append(origins, node.OtherFlavors...)
+			origins = append(origins, node.needs...)
+			origins = append(origins, node.otherFlavors...)
 		}
 	}
 }
 
-func (g *Graph) knows(origin string) bool {
+func (g *graph) knows(origin string) bool {
 	_, known := g.nodes[origin]
 	return known
 }
 
-// Below returns the nodes that an origin depends on, at any depth. It goes on below a node only if descend says so.
-func (g *Graph) Below(origin string, descend func(Node) bool) (below []Node) {
-	g.learn([]string{origin})
-	seen := map[string]bool{origin: true}
-	for pending := slices.Clone(g.nodes[origin].Needs); len(pending) > 0; pending = pending[1:] {
-		if seen[pending[0]] {
-			continue
-		}
-		seen[pending[0]] = true
-		node := g.nodes[pending[0]]
-		below = append(below, node)
-		if descend(node) {
-			pending = append(pending, node.Needs...)
-		}
-	}
-	return below
-}
-
-// Sort returns the origins, each after those that it depends on, also by way of ports that are not among them.
-func (g *Graph) Sort(origins []string) (sorted []string) {
+// sort returns the origins, each after those that it depends on, also by way of ports that are not among them.
+func (g *graph) sort(origins []string) (sorted []string) {
 	g.learn(origins)
-	s := sorter{Graph: g, exactly: map[string]int{}, inSomeFlavor: map[string]int{}, after: make([][]int, len(origins))}
+	s := sorter{graph: g, exactly: map[string]int{}, inSomeFlavor: map[string]int{}, after: make([][]int, len(origins))}
 	for i, origin := range origins {
-		s.exactly[g.nodes[origin].Self] = i
+		s.exactly[g.nodes[origin].self] = i
 		s.inSomeFlavor[origin] = i
 	}
 	all := make([]int, len(origins))
 	for i, origin := range origins {
 		all[i] = i
 		seen := map[string]bool{}
-		s.addEdges(i, g.nodes[origin].Needs, true, seen)
-		s.addEdges(i, g.nodes[origin].OtherFlavors, false, seen)
+		s.addEdges(i, g.nodes[origin].needs, true, seen)
+		s.addEdges(i, g.nodes[origin].otherFlavors, false, seen)
 	}
 	for _, e := range s.doubtful {
 		if !slices.Contains(s.after[e.from], e.to) && !slices.Contains(postorder(s.after, e.to), e.from) {
@@ -94,7 +76,7 @@ func (g *Graph) Sort(origins []string) (sorted []string) {
 
 // A sorter has the edges among the listed ports, which it knows by their indices.
 type sorter struct {
-	*Graph
+	*graph
 	exactly, inSomeFlavor map[string]int
 	after                 [][]int
 	// doubtful edges are those that only another flavor has, or leads to. They count where that makes no cycle.
@@ -109,7 +91,7 @@ func (s *sorter) addEdges(from int, needs []string, isSure bool, seen map[string
 			continue
 		}
 		seen[origin] = true
-		to, isListed := s.exactly[s.nodes[origin].Self]
+		to, isListed := s.exactly[s.nodes[origin].self]
 		if isListed && isSure {
 			s.after[from] = append(s.after[from], to)
 			continue
@@ -120,7 +102,7 @@ func (s *sorter) addEdges(from int, needs []string, isSure bool, seen map[string
 		if isListed {
 			s.doubtful = append(s.doubtful, edge{from, to})
 		}
-		s.addEdges(from, s.nodes[origin].Needs, isSure, seen)
+		s.addEdges(from, s.nodes[origin].needs, isSure, seen)
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/buildsettings"
@@ -34,9 +33,9 @@ func InOrder(
 	for _, origin := range origins {
 		isListed[origin] = true
 	}
-	lookup := func(origin string) Node { return ask(asker, tree.Tree, origin, isListed[origin]) }
-	g := Graph{Lookup: lookup, Progress: progress}
-	sorted = g.Sort(origins)
+	lookup := func(origin string) portNode { return ask(asker, tree.Tree, origin, isListed[origin]) }
+	g := graph{lookup: lookup, Progress: progress}
+	sorted = g.sort(origins)
 	for _, origin := range slices.Sorted(maps.Keys(g.nodes)) {
 		if err := g.nodes[origin].Err; err != nil {
 			warnings = append(warnings, fmt.Sprintf("%s may be out of order, as may what depends on it: %v", origin, err))
@@ -45,22 +44,18 @@ func InOrder(
 	return sorted, warnings, nil
 }
 
-func ask(asker *portmake.Asker, tree ports.Tree, origin string, isListed bool) Node {
+func ask(asker *portmake.Asker, tree ports.Tree, origin string, isListed bool) portNode {
 	if !tree.IsPort(origin) {
-		return Node{Self: origin}
+		return portNode{self: origin}
 	}
-	values, err := asker.Port(origin).Expand(portmake.DependsQuestion, "${FLAVORS}", "${FLAVOR}")
-	if err != nil {
-		return Node{Self: origin, Err: err}
+	d := asker.Port(origin).Describe()
+	node := portNode{self: d.Origin, Err: d.Err}
+	for _, dependency := range d.Dependencies {
+		node.needs = append(node.needs, dependency.Origin)
 	}
-	flavor := strings.TrimSpace(values[2])
-	node := Node{Self: ports.WithFlavor(origin, flavor)}
-	for _, dependency := range portmake.DependenciesIn(values[0], tree.Dir) {
-		node.Needs = append(node.Needs, dependency.Origin)
-	}
-	slices.Sort(node.Needs)
+	slices.Sort(node.needs)
 	if isListed {
-		node.OtherFlavors = portmake.OtherFlavors(origin, strings.Fields(values[1]), flavor)
+		node.otherFlavors = portmake.OtherFlavors(origin, d.Flavors, ports.Flavor(d.Origin))
 	}
 	return node
 }

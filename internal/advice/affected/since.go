@@ -2,7 +2,7 @@ package affected
 
 import (
 	"errors"
-	"fmt"
+	"slices"
 
 	"buildflagsd/internal/host/buildsettings"
 )
@@ -10,47 +10,60 @@ import (
 // A Finder is Find, or a function that looks closer.
 type Finder func(Query) ([]Change, error)
 
-// Since is for ports that differ in their old settings. It calls find once for
-// each that oldSettings returns, and gives the changes in the order of the origins.
-func Since(oldSettings func(origin string) *buildsettings.Settings, q Query, find Finder) ([]Change, error) {
-	origins, err := q.origins()
-	if err != nil {
-		return nil, err
-	}
-	groups := map[*buildsettings.Settings][]string{}
-	for _, origin := range origins {
-		old := oldSettings(origin)
-		groups[old] = append(groups[old], origin)
-	}
+// A Subject is a port, with old settings of its own.
+type Subject struct {
+	Origin string
+	Old    *buildsettings.Settings
 
+	// Only a Finder that asks the port reads the rest.
+
+	// Options are those that pkg has recorded for its package. They beat what the old settings would give.
+	Options map[string]bool
+	// IsTool is set if only a setting that names the port counts, and none for all ports.
+	IsTool bool
+}
+
+// Since compares each subject's old settings with q.New, and returns a Change for each, which may be empty.
+// It calls find once for all that share their old settings.
+func Since(subjects []Subject, q Query, find Finder) ([]Change, error) {
+	changes := make([]Change, len(subjects))
 	var failures error
-	found := map[string]Change{}
-	for old, group := range groups {
-		if old == nil {
-			failures = errors.Join(failures, notRecorded(group))
+	for _, g := range groupsOf(subjects) {
+		if g.old.Equal(q.New) {
 			continue
 		}
-		if old.Equal(q.New) {
-			continue
+		q.Old, q.Origins, q.Subjects = *g.old, g.origins, map[string]Subject{}
+		for origin, i := range g.members {
+			q.Subjects[origin] = subjects[i]
 		}
-		q.Origins, q.Old = group, *old
-		changes, err := find(q)
+		found, err := find(q)
 		failures = errors.Join(failures, err)
-		for _, change := range changes {
-			found[change.Origin] = change
-		}
-	}
-
-	var changes []Change
-	for _, origin := range origins {
-		if change, changed := found[origin]; changed {
-			changes = append(changes, change)
+		for _, change := range found {
+			changes[g.members[change.Origin]] = change
 		}
 	}
 	return changes, failures
 }
 
-func notRecorded(origins []string) error {
-	const advice = "name one with -from, or run affected -accept after a rebuild"
-	return fmt.Errorf("no old config is recorded for %s and %d more; %s", origins[0], len(origins)-1, advice)
+// A group is the subjects of one query. It has each origin once.
+type group struct {
+	old     *buildsettings.Settings
+	origins []string
+	members map[string]int // The index of each origin's subject.
+}
+
+func groupsOf(subjects []Subject) (groups []*group) {
+	byOld := map[*buildsettings.Settings][]*group{}
+	for i, subject := range subjects {
+		lacksIt := func(g *group) bool { _, has := g.members[subject.Origin]; return !has }
+		n := slices.IndexFunc(byOld[subject.Old], lacksIt)
+		if n < 0 {
+			n = len(byOld[subject.Old])
+			groups = append(groups, &group{old: subject.Old, members: map[string]int{}})
+			byOld[subject.Old] = append(byOld[subject.Old], groups[len(groups)-1])
+		}
+		g := byOld[subject.Old][n]
+		g.origins, g.members[subject.Origin] = append(g.origins, subject.Origin), i
+	}
+	return groups
 }

@@ -1,8 +1,6 @@
 package installed
 
 import (
-	"slices"
-
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/ports"
@@ -12,34 +10,46 @@ import (
 // Accept records the settings as the old ones of some origins, or of all ports for nil.
 // It vouches for their installed packages too, wherever those came from.
 func Accept(file record.File, s buildsettings.Settings, tree ports.Tree, origins []string) error {
-	packages := ListIfPossible(tree).Matching(origins)
-	if origins == nil {
-		r := record.Of(s)
-		r.Vouch(packages, s)
-		return file.Replace(r)
+	inventory, err := List(tree)
+	if err == nil && origins == nil {
+		err = file.DropIfDamaged()
+	}
+	if err != nil {
+		return err
 	}
 	return file.Update(func(r *record.Record) {
+		if origins == nil {
+			r.AcceptAll(s)
+		}
 		r.Accept(origins, s)
-		r.Vouch(packages, s)
+		var packages []pkg.Package
+		for _, port := range inventory.Ports {
+			if origins == nil || port.IsNamedBy(origins) {
+				packages = append(packages, port.Packages...)
+			}
+		}
+		if packages != nil {
+			r.Vouch(packages, r.Store(s))
+		}
+		r.Prune(inventory.Packages)
 	})
 }
 
-// StartRecord writes the first record. If make has not read the config so far, earlier has the settings that it did read.
-func StartRecord(file record.File, s buildsettings.Settings, earlier *buildsettings.Settings, tree ports.Tree) error {
-	r := record.Of(s)
-	if earlier != nil {
-		isFromRepository := func(p pkg.Package) bool { return p.Repository != "" }
-		r.Vouch(slices.DeleteFunc(ListIfPossible(tree).Matching(nil), isFromRepository), *earlier)
-	}
-	return file.Replace(r)
-}
-
-// ListIfPossible is List for work that also serves where there is no pkg. There the inventory is empty.
-func ListIfPossible(tree ports.Tree) Inventory {
-	tool, err := pkg.Find()
+// StartRecord makes s the old settings of all ports, and vouches that the packages which were built here have had soFar.
+// Those differ if make has not read the config yet.
+func StartRecord(file record.File, s, soFar buildsettings.Settings, tree ports.Tree) error {
+	inventory, err := List(tree)
 	if err != nil {
-		return Inventory{}
+		return err
 	}
-	inventory, _ := List(tool, tree)
-	return inventory
+	return file.Update(func(r *record.Record) {
+		r.AcceptAll(s)
+		var builtHere []pkg.Package
+		for _, p := range inventory.Packages {
+			if p.IsPort() && p.Repository == "" && p.Note == "" {
+				builtHere = append(builtHere, p)
+			}
+		}
+		r.Vouch(builtHere, r.Store(soFar))
+	})
 }

@@ -1,11 +1,9 @@
-// Package installed tells which of the installed packages no longer match the settings.
-//
-// [List] asks pkg what is there, past.go works out the settings that each
-// package was built with, and [Inventory.Review] compares those with today's.
+// Package installed tells which ports are installed, and whether a package would come out otherwise under today's settings.
 package installed
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -17,28 +15,26 @@ import (
 type Port struct {
 	// Origin is today's, with the flavor.
 	Origin   string
-	Packages []pkg.Package
+	Packages []pkg.Package // The main one first.
 }
 
-// An Inventory is what pkg has.
+// An Inventory is what pkg has, by port.
 type Inventory struct {
-	Pkg pkg.Tool
 	// Packages has all, also those that are no ports.
 	Packages []pkg.Package
 	Ports    []Port // In the order of their origins.
+	// Moved has the present origin for each one by which a package names a dependency that is not there so.
+	Moved map[string]string
 	// Notes name the packages that have no port in the tree.
 	Notes []string
 }
 
-// List asks pkg, and follows the origins that have moved.
-func List(tool pkg.Tool, tree ports.Tree) (Inventory, error) {
-	packages, err := tool.Installed()
-	if err != nil {
-		return Inventory{}, err
-	}
-	inventory := Inventory{Pkg: tool, Packages: packages}
+// InventoryOf finds the port of each package, and follows the origins that have moved.
+func InventoryOf(packages []pkg.Package, tree ports.Tree) Inventory {
+	inventory := Inventory{Packages: packages, Moved: map[string]string{}}
 	follow := tree.Follower()
 	byOrigin := map[string][]pkg.Package{}
+	all := pkg.SetOf(packages)
 	for _, p := range packages {
 		if !p.IsPort() {
 			continue
@@ -52,13 +48,41 @@ func List(tool pkg.Tool, tree ports.Tree) (Inventory, error) {
 		default:
 			byOrigin[origin] = append(byOrigin[origin], p)
 		}
+		for _, dependency := range p.Dependencies {
+			if all[dependency.Name].Origin != dependency.Origin {
+				present, _ := follow(dependency.Origin)
+				inventory.Moved[dependency.Origin] = ports.WithoutFlavor(present)
+			}
+		}
 	}
 	for origin, packages := range byOrigin {
 		slices.SortStableFunc(packages, func(a, b pkg.Package) int { return cmp.Compare(a.Subpackage, b.Subpackage) })
 		inventory.Ports = append(inventory.Ports, Port{origin, packages})
 	}
 	slices.SortFunc(inventory.Ports, func(a, b Port) int { return cmp.Compare(a.Origin, b.Origin) })
-	return inventory, nil
+	return inventory
+}
+
+// List asks pkg. On a machine that has none, the inventory is empty.
+func List(tree ports.Tree) (Inventory, error) {
+	tool, err := pkg.Find()
+	if errors.Is(err, pkg.ErrMissing) {
+		return Inventory{}, nil
+	}
+	packages, err := tool.Installed()
+	return InventoryOf(packages, tree), err
+}
+
+// PortOf returns the port that a package belongs to.
+func (inv Inventory) PortOf(name string) (port Port, isPort bool) {
+	for _, port := range inv.Ports {
+		for _, p := range port.Packages {
+			if p.Name == name {
+				return port, true
+			}
+		}
+	}
+	return Port{}, false
 }
 
 // isOrigin is false for a path that would lead out of the tree.
@@ -67,35 +91,12 @@ func isOrigin(tree ports.Tree, word string) bool {
 	return slices.Equal(clean, []string{word})
 }
 
-// PortOf returns the port that a package belongs to.
-func (inv Inventory) PortOf(name string) (port Port, found bool) {
-	for _, port := range inv.Ports {
-		if port.Has(name) {
-			return port, true
+// IsNamedBy reports whether any of some origins from the user stands for the port. One without a flavor stands for each.
+func (p Port) IsNamedBy(origins []string) bool {
+	for _, origin := range origins {
+		if origin == p.Origin || ports.Flavor(origin) == "" && ports.WithoutFlavor(origin) == ports.WithoutFlavor(p.Origin) {
+			return true
 		}
 	}
-	return Port{}, false
-}
-
-// Has reports whether a package is one of the port's.
-func (p Port) Has(name string) bool {
-	return slices.ContainsFunc(p.Packages, func(each pkg.Package) bool { return each.Name == name })
-}
-
-// IsNamedBy reports whether an origin from the user stands for the port. One without a flavor stands for each.
-func (p Port) IsNamedBy(origin string) bool {
-	if ports.Flavor(origin) == "" {
-		return ports.WithoutFlavor(origin) == ports.WithoutFlavor(p.Origin)
-	}
-	return origin == p.Origin
-}
-
-// Matching returns the packages of some origins, or all for nil.
-func (inv Inventory) Matching(origins []string) (packages []pkg.Package) {
-	for _, port := range inv.Ports {
-		if origins == nil || slices.ContainsFunc(origins, port.IsNamedBy) {
-			packages = append(packages, port.Packages...)
-		}
-	}
-	return packages
+	return false
 }

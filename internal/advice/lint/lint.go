@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"slices"
 
+	"buildflagsd/internal/advice/installed"
 	"buildflagsd/internal/base/parallel"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/source"
@@ -59,6 +60,15 @@ type Options struct {
 	Ports    portmake.Tree
 	Progress parallel.Progress
 	Notice   func(text string) // Hears of what could not be checked.
+	// OnlyLines, unless it is nil, makes for a quick check of those lines, whose columns are zero.
+	// It asks no installed port for a line that reaches many, unless a dialog may overrule that.
+	OnlyLines map[translate.Pos]bool
+	// Installed spares a look at pkg, unless it is nil.
+	Installed *installed.Inventory
+}
+
+func (o Options) isToCheck(pos translate.Pos) bool {
+	return o.OnlyLines == nil || o.OnlyLines[translate.Pos{File: pos.File, Line: pos.Line}]
 }
 
 // Check returns the findings for files that are read one after another. Its
@@ -83,6 +93,7 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 	}
 
 	findings := slices.DeleteFunc(c.findings, silencesIn(nodes).cover)
+	findings = slices.DeleteFunc(findings, func(f Finding) bool { return !c.isToCheck(translate.Pos{File: f.File, Line: f.Line}) })
 	fileIndex := func(f Finding) int {
 		return slices.IndexFunc(files, func(file source.File) bool { return file.Path == f.File })
 	}

@@ -79,7 +79,11 @@ func (c *checker) installedOrigins() (origins []string) {
 	if c.Builder != NoBuilder {
 		return nil
 	}
-	for _, port := range installed.ListIfPossible(c.Ports.Tree).Ports {
+	inventory, err := installed.List(c.Ports.Tree)
+	if err != nil {
+		c.Notice("the installed ports were not asked: " + err.Error())
+	}
+	for _, port := range inventory.Ports {
 		origins = append(origins, port.Origin)
 	}
 	return origins

@@ -36,11 +36,24 @@ func (j *judge) candidates() (candidates []candidate) {
 		// The flavors are the port's to know, so a condition on them shows only there.
 		mayDifferByFlavor := outcome.TextsDiffer && j.isReadBySettings("FLAVOR")
 		differs := len(c.differences) > 0 || len(c.inSources) > 0 || slices.ContainsFunc(editedDialogs, answersTo)
-		if differs || mayDifferByFlavor || outcome.Err != nil {
+		isSpared := j.Subjects[origin].IsTool && !j.namesPort(c) && !slices.ContainsFunc(editedDialogs, answersTo)
+		if (differs || mayDifferByFlavor) && !isSpared || outcome.Err != nil {
 			candidates = append(candidates, c)
 		}
 	}
 	return candidates
+}
+
+// namesPort reports whether any of a port's differences is not the same for all ports.
+func (j *judge) namesPort(c candidate) bool {
+	for _, d := range c.differences {
+		isListed := slices.Contains(slices.Concat(wordsIn(d.Old), wordsIn(d.New)), ports.WithoutFlavor(c.origin)) // As in WITH_DEBUG_PORTS.
+		isForAll := slices.ContainsFunc(j.In(j.Tree.PortDir(ports.Unnamed)).Differences, d.Equal)
+		if isListed || ports.Addressee(d.Name) != "" || !isForAll {
+			return true
+		}
+	}
+	return false
 }
 
 var choosesItsName = lazy.Regexp(`OPTIONS_NAME|OPTIONS_FILE|(PKGORIGIN|PORTDIRNAME)\s*[?:]?=`)

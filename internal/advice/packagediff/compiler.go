@@ -36,10 +36,8 @@ func withoutCompilerSettings(differences []affected.Difference) []affected.Diffe
 // compilerSettingsAsText returns make text that gives the old side the new side's compiler settings.
 func compilerSettingsAsText(differences []affected.Difference) (text string) {
 	for _, d := range differences {
-		if isCompilerSetting(d) && d.New == nil {
-			text += ".undef " + d.Name + "\n"
-		} else if isCompilerSetting(d) {
-			text += d.Name + "=" + strings.ReplaceAll(d.NewText, "#", `\#`) + "\n"
+		if isCompilerSetting(d) {
+			text += assigning(d.Name, d.New != nil, d.NewText)
 		}
 	}
 	return text
@@ -105,4 +103,12 @@ func (p pair) isReadByFramework(variable string) bool {
 		}
 	}
 	return strings.Contains(variable, "$")
+}
+
+// assigning returns a line that gives a variable some make text, or undefines it.
+func assigning(name string, isDefined bool, text string) string {
+	if !isDefined {
+		return ".undef " + name + "\n"
+	}
+	return name + "=" + strings.ReplaceAll(text, "#", `\#`) + "\n"
 }

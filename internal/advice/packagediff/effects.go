@@ -6,58 +6,46 @@ import (
 	"strings"
 
 	"buildflagsd/internal/advice/affected"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
+	"buildflagsd/internal/host/ports"
 )
 
 // An effect is one way in which a package changes, in the words of a ports user.
 type effect struct {
+	kind affected.EffectKind
 	text string
 	// clues are words by which to find the setting behind it, such as ZLIB or -O3.
 	clues []string
-}
-
-// withPlaces gives each effect the line of the setting that has gained or lost one of its clues.
-// One that has no such line, as a dependency has none, likely follows from the effect before it.
-func withPlaces(effects []effect, causes []affected.Difference) (placed []affected.Effect) {
-	causes = slices.DeleteFunc(slices.Clone(causes), func(d affected.Difference) bool { return d.Place == "" })
-	place := ""
-	if len(causes) == 1 {
-		place = causes[0].Place
-	}
-	for _, e := range effects {
-		if i := slices.IndexFunc(causes, e.isCausedBy); i >= 0 {
-			place = causes[i].Place
-		}
-		placed = append(placed, affected.Effect{Text: e.text, Place: place})
-	}
-	return placed
-}
-
-func (e effect) isCausedBy(cause affected.Difference) bool {
-	added, dropped := wordsIn(cause.Old).changesTo(wordsIn(cause.New))
-	changed := slices.Concat(added, dropped, []string{cause.Name})
-	return slices.ContainsFunc(e.clues, func(clue string) bool { return slices.Contains(changed, clue) })
+	// cause is the variable behind it, where make has been asked for that.
+	cause string
 }
 
 func changesOf(variable string, was, now portmake.Recipe) (added, dropped words) {
 	return split(was.Values[variable]).changesTo(split(now.Values[variable]))
 }
 
-// OptionChange words the switching of one option.
-func OptionChange(option string, isOnNow bool) string {
-	if isOnNow {
-		return "option " + option + ": off -> on"
-	}
-	return "option " + option + ": on -> off"
-}
-
-// IsOptionChange reports whether an effect is one of those.
-func IsOptionChange(e affected.Effect) bool { return strings.HasPrefix(e.Text, "option ") }
-
 func optionEffects(was, now portmake.Recipe) (effects []effect) {
 	on, off := changesOf("PORT_OPTIONS", was, now)
 	for _, option := range slices.Concat(on, off) {
-		effects = append(effects, effect{OptionChange(option, slices.Contains(on, option)), []string{option}})
+		change := ": on -> off"
+		if slices.Contains(on, option) {
+			change = ": off -> on"
+		}
+		effects = append(effects, effect{kind: affected.OptionEffect, text: "option " + option + change, clues: []string{option}})
+	}
+	return effects
+}
+
+// patchEffects names the edited patches that the port applies.
+func patchEffects(differences []affected.Difference, now portmake.Recipe) (effects []effect) {
+	for word := range strings.FieldsSeq(now.Values[buildsettings.PatchesVariable]) {
+		for _, d := range differences {
+			if d.Patch == buildsettings.PatchPath(word) {
+				effects = append(effects, effect{text: "the patch " + d.Note, cause: d.Name})
+				break
+			}
+		}
 	}
 	return effects
 }
@@ -65,7 +53,7 @@ func optionEffects(was, now portmake.Recipe) (effects []effect) {
 func dependencyEffects(was, now portmake.Recipe) []effect {
 	originsIn := func(r portmake.Recipe) (origins words) {
 		for _, variable := range portmake.ContentDepends {
-			for _, dependency := range portmake.DependenciesIn(r.Values[variable], "") {
+			for _, dependency := range portmake.DependenciesIn(r.Values[variable], "", ports.Tree{}) {
 				origins = append(origins, dependency.Origin)
 			}
 		}
@@ -80,14 +68,14 @@ func nameEffects(was, now portmake.Recipe) []effect {
 	if was.Values["PKGNAME"] == now.Values["PKGNAME"] {
 		return nil
 	}
-	return []effect{{text: "name: " + was.Values["PKGNAME"] + " -> " + now.Values["PKGNAME"]}}
+	return []effect{{kind: affected.NameEffect, text: "name: " + was.Values["PKGNAME"] + " -> " + now.Values["PKGNAME"]}}
 }
 
 func flavorEffects(was, now portmake.Recipe, forEveryFlavor bool) []effect {
 	added, dropped := changesOf("FLAVORS", was, now)
 	switch flavor := now.Values["FLAVOR"]; {
 	case flavor != was.Values["FLAVOR"]:
-		return []effect{{"flavor: " + was.Values["FLAVOR"] + " -> " + flavor, []string{flavor}}}
+		return []effect{{text: "flavor: " + was.Values["FLAVOR"] + " -> " + flavor, clues: []string{flavor}}}
 	case forEveryFlavor || slices.Contains(dropped, flavor):
 		return listEffect("flavors", added, dropped)
 	}
@@ -132,7 +120,7 @@ func listEffect(subject string, added, dropped words) []effect {
 	if parts == nil {
 		return nil
 	}
-	return []effect{{subject + ": " + strings.Join(parts, ", "), slices.Concat(added, dropped, []string{subject})}}
+	return []effect{{text: subject + ": " + strings.Join(parts, ", "), clues: slices.Concat(added, dropped, []string{subject})}}
 }
 
 // commandEffect is the last resort. It shows the first step whose commands differ.

@@ -34,10 +34,11 @@ type judge struct {
 
 // A verdict has effects if the package would differ.
 type verdict struct {
-	causes     []affected.Difference
-	effects    []effect
-	dialogName string
-	successor  string
+	causes      []affected.Difference
+	effects     []effect
+	dialogName  string
+	successor   string
+	subpackages []string // Those that are new.
 	// otherFlavors are the origins that are still to be compared.
 	otherFlavors []string
 	err          error
@@ -133,10 +134,10 @@ func (j *judge) change(c candidate, v verdict) affected.Change {
 		causes[i].Place = j.PlaceOf(cause.Name, c.origin)
 	}
 	change := j.Change(c.origin, v.dialogName, causes)
-	change.Doubt, change.Successor = v.err, v.successor
+	change.Doubt, change.Successor, change.Subpackages = v.err, v.successor, v.subpackages
 	if change.Files == nil {
 		change.Files = j.EditedFiles()
 	}
-	change.Effects = withPlaces(v.effects, change.Differences)
+	change.Effects = j.withPlaces(v.effects, change.Differences, c.origin)
 	return change
 }

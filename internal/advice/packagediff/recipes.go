@@ -8,6 +8,7 @@ import (
 
 	"buildflagsd/internal/advice/affected"
 	"buildflagsd/internal/base/lazy"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/replay"
@@ -15,7 +16,8 @@ import (
 
 // recipeVariables are asked for with each recipe.
 var recipeVariables = slices.Concat(
-	[]string{"PKGNAME", "PORT_OPTIONS", "FLAVOR", "FLAVORS", "NO_ARCH", "OPTIONS_FILE"},
+	[]string{"PKGNAME", "PORT_OPTIONS", "FLAVOR", "FLAVORS", "NO_ARCH", "OPTIONS_FILE", "OPTIONS_NAME", "SUBPACKAGES"},
+	[]string{buildsettings.PatchesVariable},
 	portmake.ContentDepends, compilerVariables, argumentVariables, environmentVariables)
 
 // A pair is one port under the old and the new settings.
@@ -54,8 +56,15 @@ func (j *judge) compare(c candidate, oldOrigin, newOrigin string) verdict {
 		}
 	}
 
-	v.causes = c.differences
-	v.effects, v.err = p.effects(now, ports.MeansEveryFlavor(newOrigin))
+	was, err := p.oldRecipe(now, j.Subjects[c.origin].Options)
+	if err != nil {
+		return verdict{err: err}
+	}
+	v.causes = p.readByPort(c.differences, now)
+	v.subpackages, _ = changesOf("SUBPACKAGES", was, now)
+	v.effects, v.err = p.effects(was, now, ports.MeansEveryFlavor(newOrigin))
+	v.effects = append(v.effects, patchEffects(v.causes, now)...)
+	p.findCauses(v.effects, v.causes, now)
 	if v.effects == nil {
 		v.effects = effectsOfDirectives(c.differences)
 	}
@@ -71,12 +80,24 @@ func (j *judge) nothingElseDiffers(c candidate) bool {
 	return len(c.differences) == 0 && len(c.inSources) == 0 && !mayDifferUnseen
 }
 
-// effects returns how the old recipe differs from the new one, in the plainest words that there are.
-func (p pair) effects(now portmake.Recipe, forEveryFlavor bool) ([]effect, error) {
+// oldRecipe goes by what pkg has recorded. If the package has an option as today's settings want it, then its build had that too.
+func (p pair) oldRecipe(now portmake.Recipe, recorded map[string]bool) (portmake.Recipe, error) {
 	was, err := p.recipe(p.before)
-	if err != nil {
-		return nil, err
+	on, off := changesOf("PORT_OPTIONS", was, now)
+	var text string
+	for _, option := range slices.Concat(on, off) {
+		if isOn, isRecorded := recorded[option]; isRecorded && isOn == slices.Contains(on, option) {
+			text += portmake.Forcing(now.Values["OPTIONS_NAME"], option, isOn)
+		}
 	}
+	if err != nil || text == "" {
+		return was, err
+	}
+	return p.recipe(p.before.After(text))
+}
+
+// effects returns how the old recipe differs from the new one, in the plainest words that there are.
+func (p pair) effects(was, now portmake.Recipe, forEveryFlavor bool) ([]effect, error) {
 	effects := slices.Concat(optionEffects(was, now), dependencyEffects(was, now), nameEffects(was, now))
 	effects = append(effects, flavorEffects(was, now, forEveryFlavor)...)
 	if wordsOf(was).equal(wordsOf(now)) {

@@ -28,7 +28,7 @@ func (j *judge) differencesInSources() [][]affected.Difference {
 		}
 		for i, outcome := range j.BelowPorts(below) {
 			for _, d := range outcome.Differences {
-				if !isOnlyForTheFramework(d.Name) && !slices.ContainsFunc(all[i], d.Equal) {
+				if !isOnlyForTheFramework(d.Name) && d.Patch == "" && !slices.ContainsFunc(all[i], d.Equal) {
 					all[i] = append(all[i], d)
 				}
 			}
@@ -122,7 +122,7 @@ func (j *judge) showsInRecipe(name string) bool {
 
 func effectsOnSources(reaching []affected.Difference) (effects []effect) {
 	for _, d := range reaching {
-		effects = append(effects, effect{d.Name + " changes for the makes in its unpacked sources", []string{d.Name}})
+		effects = append(effects, effect{text: d.Name + " changes for the makes in its unpacked sources", cause: d.Name})
 	}
 	return effects
 }

@@ -78,6 +78,15 @@ func (l *Lock) Intact() bool {
 // Release gives up the lock and leaves the file.
 func (l *Lock) Release() { l.file.Close() }
 
+// File is for a child process to inherit. That then holds the lock for as long as it lives, unless Unlock is called.
+func (l *Lock) File() *os.File { return l.file }
+
+// Unlock is Release, also for any child that has lingered.
+func (l *Lock) Unlock() {
+	syscall.Flock(int(l.file.Fd()), syscall.LOCK_UN)
+	l.Release()
+}
+
 // Remove gives up the lock and removes the file.
 func (l *Lock) Remove() {
 	if l.Intact() {

@@ -2,6 +2,7 @@
 package interrupt
 
 import (
+	"context"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -16,35 +17,66 @@ var pending struct {
 	undos []*func()
 }
 
-// deferring is held while a signal must wait.
-var deferring sync.Mutex
+// caught is set while a signal only asks some work to stop.
+var caught struct {
+	sync.Mutex
+	stop   func()
+	signal os.Signal
+}
 
-// Handle makes SIGINT, SIGTERM and SIGHUP undo all that is guarded, before they end the process as usual.
+// Handle makes SIGINT, SIGTERM, SIGHUP and SIGQUIT undo all that is guarded, before they end the process.
 func Handle() {
 	signals := make(chan os.Signal, 1)
-	for _, s := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
+	for _, s := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
 		if !signal.Ignored(s) { // As under nohup.
 			signal.Notify(signals, s)
 		}
 	}
 	go func() {
-		s := <-signals
-		deferring.Lock()
-		// The lock is never released. So nothing new starts, and nobody reports a killed make as a failure.
-		pending.Lock()
-		for _, undo := range slices.Backward(pending.undos) {
-			(*undo)()
+		for s := range signals {
+			caught.Lock()
+			if caught.stop == nil {
+				end(s)
+			}
+			caught.signal = s
+			caught.stop()
+			caught.Unlock()
 		}
-		signal.Reset(s)
-		syscall.Kill(os.Getpid(), s.(syscall.Signal))
 	}()
 }
 
-// Defer does work that must not be left halfway. A signal takes effect after it.
-func Defer(work func() error) error {
-	deferring.Lock()
-	defer deferring.Unlock()
-	return work()
+func end(s os.Signal) {
+	// The lock is never released. So nothing new starts, and nobody reports a killed make as a failure.
+	pending.Lock()
+	for _, undo := range slices.Backward(pending.undos) {
+		(*undo)()
+	}
+	if s == syscall.SIGQUIT {
+		os.Exit(128 + int(syscall.SIGQUIT)) // Go would answer the signal itself with a dump of its stacks.
+	}
+	signal.Reset(s)
+	syscall.Kill(os.Getpid(), s.(syscall.Signal))
+	select {}
+}
+
+// Catch does work that must come to its own end. Meanwhile a signal only ends ctx, and takes its usual effect afterwards.
+// A write to a closed pipe then fails, rather than end the process.
+func Catch(work func(ctx context.Context) error) error {
+	ctx, stop := context.WithCancel(context.Background())
+	defer stop()
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	caught.Lock()
+	caught.stop = stop
+	caught.Unlock()
+
+	err := work(ctx)
+
+	caught.Lock()
+	defer caught.Unlock()
+	if caught.stop = nil; caught.signal != nil {
+		end(caught.signal)
+	}
+	return err
 }
 
 // Guard calls start. If that succeeds, an interrupt calls undo, until the caller has called release.

@@ -2,7 +2,10 @@
 package buildsettings
 
 import (
+	"crypto/sha256"
 	"errors"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,11 +24,10 @@ type Settings struct {
 	MakeConf source.File   // It has no data if it is missing.
 	Included []source.File // By any of those, at any depth.
 	Dialogs  []source.File // What make config has saved.
+	Patches  []source.File // Those that any of these name in EXTRA_PATCHES, each with a hash for its data.
 
 	// Only Gather fills in the rest.
 
-	// DialogDirs are where make config saves its choices.
-	DialogDirs []string
 	// Unknown has the includes that could not be followed, as they are written.
 	Unknown []string
 
@@ -55,6 +57,7 @@ func Gather(config []source.File, tree string) (Settings, error) {
 	included, failures := makeconf.Follow(tree, makeConf, translation)
 	s := Settings{Config: config, MakeConf: makeConf, Included: included.Files, Unknown: included.Unknown, parsed: nodes}
 	if ports.HasFramework(tree) {
+		s.Patches = gatherPatches(included)
 		failures = errors.Join(failures, s.gatherDialogs(included, tree))
 	}
 	return s, failures
@@ -79,8 +82,7 @@ func (s *Settings) gatherDialogs(included makeconf.Included, tree string) (failu
 		s.Unknown = append(s.Unknown, "${PORT_DBDIR}/*/options")
 	}
 	slices.Sort(dirs)
-	s.DialogDirs = slices.Compact(dirs)
-	for _, dir := range s.DialogDirs {
+	for _, dir := range slices.Compact(dirs) {
 		paths, _ := filepath.Glob(maketext.EscapeGlob(dir) + "/*/*options*")
 		for _, path := range paths {
 			file, err := source.Read(path)
@@ -119,7 +121,32 @@ func (s Settings) PlainMakefiles() []source.File {
 func (s Settings) Makefiles() []source.File { return slices.Concat(s.Config, s.PlainMakefiles()) }
 
 // Files returns every file.
-func (s Settings) Files() []source.File { return append(s.Makefiles(), s.Dialogs...) }
+func (s Settings) Files() []source.File { return slices.Concat(s.Makefiles(), s.Dialogs, s.Patches) }
 
 // Equal reports whether both have the same files, with the same content.
 func (s Settings) Equal(other Settings) bool { return slices.Equal(s.Files(), other.Files()) }
+
+// DialogName returns the directory that a dialog is in, such as www_firefox.
+func DialogName(path string) string { return filepath.Base(filepath.Dir(path)) }
+
+// WithDialog returns the settings of one port's build: all but the dialogs of other ports.
+func (s Settings) WithDialog(name string) Settings {
+	all := s.Dialogs
+	s.Dialogs = nil
+	for _, file := range all {
+		if DialogName(file.Path) == name {
+			s.Dialogs = append(s.Dialogs, file)
+		}
+	}
+	return s
+}
+
+// Hash names the settings, and gives none of them away. Equal files give the same hash on any machine.
+func (s Settings) Hash() string {
+	sum := sha256.New()
+	for _, file := range s.Files() {
+		fmt.Fprintf(sum, "%q %d\n", file.Path, len(file.Data))
+		io.WriteString(sum, file.Data)
+	}
+	return fmt.Sprintf("%x", sum.Sum(nil)[:16])
+}

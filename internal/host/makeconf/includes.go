@@ -148,3 +148,17 @@ func (in Included) isUsers(path string) bool {
 	physical := source.Physical(path)
 	return !slices.ContainsFunc(others, func(dir string) bool { return strings.HasPrefix(physical, source.Physical(dir)+"/") })
 }
+
+// Words returns all that any line puts into a variable, also by way of one such as www_firefox_VARS.
+func (in Included) Words(variable string) (words []string) {
+	for name, values := range in.values {
+		for _, word := range strings.Fields(strings.Join(values, " ")) {
+			if name == variable {
+				words = append(words, word)
+			} else if inner, value, _ := strings.Cut(word, "="); strings.HasSuffix(name, "_VARS") && strings.TrimSuffix(inner, "+") == variable {
+				words = append(words, strings.Trim(value, `"`))
+			}
+		}
+	}
+	return words
+}

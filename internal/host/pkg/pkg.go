@@ -1,10 +1,12 @@
-// Package pkg asks FreeBSD's package manager what is installed, and has it replace packages.
+// Package pkg asks FreeBSD's package manager about packages, and has it change them.
 // It never opens pkg's database itself.
 package pkg
 
 import (
 	"bytes"
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,24 +17,48 @@ import (
 )
 
 // A Tool is the program pkg.
-type Tool struct{ program string }
+type Tool struct {
+	program string
+	stop    context.Context // Unless it is nil, its end kills pkg.
+	options []string        // They stand before the subcommand.
+	// Inherited, unless it is nil, stays open for as long as a pkg runs.
+	Inherited *os.File
+}
+
+// ErrMissing says that the machine has no pkg.
+var ErrMissing = errors.New("this needs pkg")
 
 // Find returns the pkg that the ports framework would run.
 func Find() (Tool, error) {
 	// The static one keeps working while its libraries are replaced. /usr/sbin/pkg would offer to fetch one.
-	usual := filepath.Join(cmp.Or(os.Getenv("LOCALBASE"), "/usr/local"), "sbin/pkg-static")
+	usual := filepath.Join(LocalBase(), "sbin/pkg-static")
 	wanted := cmp.Or(os.Getenv("PKG_BIN"), usual)
 	program, err := exec.LookPath(wanted)
 	if err != nil {
-		return Tool{}, fmt.Errorf("this needs pkg, and there is no %s; run pkg bootstrap, or name it in PKG_BIN", wanted)
+		return Tool{}, fmt.Errorf("%w, and there is no %s; run pkg bootstrap, or name it in PKG_BIN", ErrMissing, wanted)
 	}
-	return Tool{program}, nil
+	return Tool{program: program}, nil
+}
+
+// LocalBase returns the prefix of the installed packages.
+func LocalBase() string { return cmp.Or(os.Getenv("LOCALBASE"), "/usr/local") }
+
+// With returns a pkg for which settings such as AUTOMERGE=no beat pkg.conf.
+func (t Tool) With(settings ...string) Tool {
+	for _, setting := range settings {
+		t.options = slices.Concat(t.options, []string{"-o", setting})
+	}
+	return t
 }
 
 func (t Tool) command(args ...string) *exec.Cmd {
-	cmd := exec.Command(t.program, args...)
+	cmd := exec.CommandContext(cmp.Or(t.stop, context.Background()), t.program, slices.Concat(t.options, args)...)
+	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGINT) }
 	// In a session of its own, no Ctrl-C can stop it halfway.
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	if t.Inherited != nil {
+		cmd.ExtraFiles = []*os.File{t.Inherited}
+	}
 	return cmd
 }
 
@@ -44,30 +70,16 @@ func (t Tool) output(args ...string) (string, error) {
 	stdout, err := cmd.Output()
 	if err != nil {
 		why := cmp.Or(strings.Join(strings.Fields(stderr.String()), " "), err.Error())
-		err = fmt.Errorf("pkg %s failed: %s", args[0], why)
+		err = fmt.Errorf("pkg %s failed: %.500s", args[0], why)
 	}
 	return string(stdout), err
 }
 
-// query returns a row for each line of pkg query, with a field for each column such as %n.
-// Pkg prints a line of empty fields for an empty list, and those rows are left out.
-func (t Tool) query(flags []string, columns []string, names ...string) (rows [][]string, err error) {
-	args := slices.Concat([]string{"query"}, flags, []string{strings.Join(columns, "\t")}, names)
-	text, err := t.output(args...)
-	for line := range strings.Lines(text) {
-		row := strings.SplitN(strings.TrimSuffix(line, "\n"), "\t", len(columns))
-		if len(row) == len(columns) && row[len(row)-1] != "" {
-			rows = append(rows, row)
-		}
-	}
-	return rows, err
+// do is output for a command that is run for its effect.
+func (t Tool) do(args ...string) error {
+	_, err := t.output(args...)
+	return err
 }
 
-// IsOlder reports whether version a comes before b.
-func (t Tool) IsOlder(a, b string) (bool, error) {
-	if a == b {
-		return false, nil
-	}
-	order, err := t.output("version", "-t", a, b)
-	return strings.TrimSpace(order) == "<", err
-}
+// argumentsAtOnce keeps a command line under FreeBSD's limit, and a condition under SQLite's.
+const argumentsAtOnce = 400

@@ -1,8 +1,11 @@
 package portmake
 
 import (
+	"fmt"
 	"slices"
 	"strings"
+
+	"buildflagsd/internal/base/maketext"
 )
 
 // Options are those of one port.
@@ -128,3 +131,12 @@ func (p Port) WithoutDialogs() Port { return p.After(NoDialogs) }
 
 // NoDialogs is the make text for that.
 const NoDialogs = "PORT_DBDIR=/dev/null/none\n"
+
+// Forcing returns make text for the end of make.conf that switches one option of a port, whatever else is set.
+func Forcing(optionsName, option string, isOn bool) string {
+	list, opposite := maketext.Literal(optionsName)+"_SET_FORCE", maketext.Literal(optionsName)+"_UNSET_FORCE"
+	if !isOn {
+		list, opposite = opposite, list
+	}
+	return fmt.Sprintf("%s+=%s\n%[3]s:=${%[3]s:U:N%[2]s}\n", list, maketext.Literal(option), opposite)
+}

@@ -71,6 +71,9 @@ func (t Tree) Expecting(makes int, config []translate.Node) Tree {
 	return t
 }
 
+// HasOwnPresets reports whether Expecting has made some.
+func (t Tree) HasOwnPresets() bool { return t.presets != nil }
+
 func (t Tree) hasPublishedPresets() bool {
 	if !presets.PublishedBeside(t.Cache).HasAnswers {
 		return false

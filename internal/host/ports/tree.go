@@ -41,7 +41,7 @@ func (t Tree) Origins() []string {
 // Relative returns www/firefox for that port's full path in the tree or in an overlay. Any other path stays as it is.
 func (t Tree) Relative(path string) string {
 	for _, top := range append(slices.Clone(t.Overlays), t.Dir) {
-		if rest, found := strings.CutPrefix(path, top+"/"); found {
+		if rest, found := strings.CutPrefix(path, top+"/"); found && top != "" {
 			return rest
 		}
 	}

@@ -57,8 +57,8 @@ func (m Make) Rehearse(script Script) (*Rehearsal, error) {
 	config := ".if !defined(.BFD.loaded)\n.BFD.loaded=yes\n.undef .BFD.conf\n" + string(script.Config) + ".endif\n"
 	makeConf := ".if defined(BSD_PKG_MK)\n" + include(cmp.Or(script.MakeConf, PkgsrcConf())) +
 		".else\n" + include(cmp.Or(script.MakeConf, Conf())) + ".endif\n"
-	// The makefiles see the usual name, by which published presets know their make.conf.
-	conf := "__MAKE_CONF=" + maketext.Literal(Conf()) + "\n.BFD.loader=" + maketext.Literal(r.loaderFile()) + "\n" +
+	// The makefiles see the usual name, by which published presets know their make.conf. A package's note is no part of a rehearsal.
+	conf := ".BFD.rehearsal=yes\n__MAKE_CONF=" + maketext.Literal(Conf()) + "\n.BFD.loader=" + maketext.Literal(r.loaderFile()) + "\n" +
 		string(script.Before) + makeConf + IncludeLoader + string(script.After)
 	err = errors.Join(
 		os.Mkdir(r.EmptyDir(), 0o700),
@@ -107,7 +107,7 @@ type Place struct {
 func (r *Rehearsal) InDirectory(place Place, system SystemFiles, text []byte) Call {
 	call := r.call(place, system, text)
 	if system == NoSystemFiles {
-		call.preamble += include(r.loaderFile())
+		call.preamble += ".BFD.rehearsal=yes\n" + include(r.loaderFile())
 	} else if call.conf.isForPkgsrc {
 		call.preamble = pkgsrcPreamble + includeMkConf
 	}

@@ -10,18 +10,18 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/atomicfile"
+	"buildflagsd/internal/base/beside"
 	"buildflagsd/internal/base/filelock"
 	"buildflagsd/internal/host/source"
 )
 
 // A File is the place of a record. Its tree completes one of an older format.
-type File struct{ Path, tree string }
+type File struct{ Path, cache, tree string }
 
 // Beside returns the record that belongs to a cache.
-func Beside(cachePath, tree string) File { return File{Path: cachePath + ".accepted", tree: tree} }
-
-// Exists reports whether a record has been written.
-func (f File) Exists() bool { return source.StatOf(f.Path).Exists() }
+func Beside(cachePath, tree string) File {
+	return File{Path: cachePath + beside.Record, cache: cachePath, tree: tree}
+}
 
 // Read returns the record, which is empty if there is none.
 func (f File) Read() (Record, error) {
@@ -31,7 +31,7 @@ func (f File) Read() (Record, error) {
 	} else if err != nil {
 		return Record{}, withAdvice(err)
 	}
-	r, err := decode(text, source.StatOf(f.Path).Modified, f.tree)
+	r, err := f.decode(text)
 	if errors.Is(err, errDamaged) {
 		return Record{}, fmt.Errorf("%s: %w; name the old config with -from, or run affected -accept", f.Path, err)
 	}
@@ -41,9 +41,12 @@ func (f File) Read() (Record, error) {
 	return r, err
 }
 
-// Replace writes a new record, whatever was there.
-func (f File) Replace(r Record) error {
-	return f.locked(func() error { return f.write(r, false) })
+// DropIfDamaged removes a record that cannot be read, so that it can be started anew.
+func (f File) DropIfDamaged() error {
+	if _, err := f.Read(); errors.Is(err, errDamaged) {
+		return withAdvice(os.Remove(f.Path))
+	}
+	return nil
 }
 
 // Update changes the record, which stays as private as it was.
@@ -56,7 +59,11 @@ func (f File) Update(change func(*Record)) error {
 		change(&r)
 		info, err := os.Stat(f.Path)
 		wasPrivate := err == nil && info.Mode()&0o044 == 0
-		return f.write(r, wasPrivate)
+		if err := f.write(r, wasPrivate); err != nil {
+			return err
+		}
+		f.removeHistories()
+		return nil
 	})
 }
 
@@ -73,7 +80,7 @@ func (f File) locked(work func() error) error {
 	if err := atomicfile.MkdirAll(filepath.Dir(f.Path)); err != nil {
 		return withAdvice(err)
 	}
-	lock, err := filelock.Acquire(context.Background(), f.Path+".lock", 0o600, time.Minute)
+	lock, err := filelock.Acquire(context.Background(), f.cache+beside.RecordLock, 0o600, time.Minute)
 	if err != nil {
 		return withAdvice(err)
 	}

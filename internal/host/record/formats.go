@@ -5,14 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"time"
+	"slices"
+	"strings"
 
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/source"
 )
 
-const presentFormat = 3
+const presentFormat = 4
 
 var errDamaged = fmt.Errorf("not a record of format 1 to %d", presentFormat)
 
@@ -20,12 +21,14 @@ var errDamaged = fmt.Errorf("not a record of format 1 to %d", presentFormat)
 type storedRecord struct {
 	Format int `json:"format"`
 
-	// Format 3 has each content once, and each pair of a path and a content once.
+	// Formats 3 and 4 have each content once, and each pair of a path and a content once.
 	Contents [][]byte           `json:"contents,omitempty"`
 	Versions []storedVersion    `json:"versions,omitempty"`
 	Accepted []storedAcceptance `json:"accepted,omitempty"`
-	// Packages is missing from the records of releases that did not ask pkg.
-	Packages *storedPackages `json:"packages,omitempty"`
+	// Format 4 has these two, and format 3 may have Packages in their place.
+	Hashed []storedHashed `json:"hashed,omitempty"`
+	Memory
+	Packages *earlyPackages `json:"packages,omitempty"`
 
 	// Formats 1 and 2 have the config of all other ports, unless there is NoBase, and format 2 those of single ports.
 	Files  []storedFile `json:"files,omitempty"`
@@ -52,6 +55,7 @@ type storedSettings struct {
 	MakeConf int   `json:"make_conf"`
 	Included []int `json:"included"`
 	Dialogs  []int `json:"dialogs"`
+	Patches  []int `json:"patches,omitempty"`
 }
 
 type storedAcceptance struct {
@@ -59,20 +63,9 @@ type storedAcceptance struct {
 	storedSettings
 }
 
-type storedPackages struct {
-	Started            time.Time       `json:"started,omitzero"`
-	CoversRepositories bool            `json:"covers_repositories,omitempty"`
-	LastSeen           *storedSighting `json:"last_seen,omitempty"`
-	Builds             []storedBuild   `json:"builds,omitempty"`
-}
-
-type storedSighting struct {
-	Time time.Time `json:"time"`
-	storedSettings
-}
-
-type storedBuild struct {
-	Installs []pkg.Install `json:"installs"`
+type storedHashed struct {
+	Hash    string        `json:"hash"`
+	Vouched []pkg.Install `json:"vouched,omitempty"`
 	storedSettings
 }
 
@@ -88,13 +81,15 @@ func encode(r Record) ([]byte, error) {
 	for _, a := range r.accepted {
 		e.Accepted = append(e.Accepted, storedAcceptance{a.origins, e.settings(a.settings)})
 	}
-	e.Packages = &storedPackages{Started: r.Started, CoversRepositories: r.CoversRepositories}
-	if !r.LastSeen.Time.IsZero() {
-		e.Packages.LastSeen = &storedSighting{r.LastSeen.Time, e.settings(r.LastSeen.Settings)}
+	vouched := map[string][]pkg.Install{}
+	for install, hash := range r.vouched {
+		vouched[hash] = append(vouched[hash], install)
 	}
-	for _, b := range r.builds {
-		e.Packages.Builds = append(e.Packages.Builds, storedBuild{b.installs, e.settings(b.settings)})
+	for _, each := range r.hashed {
+		slices.SortFunc(vouched[each.hash], func(a, b pkg.Install) int { return strings.Compare(a.Name, b.Name) })
+		e.Hashed = append(e.Hashed, storedHashed{each.hash, vouched[each.hash], e.settings(each.settings)})
 	}
+	e.Memory = r.Memory
 	text, err := json.Marshal(e.storedRecord)
 	return append(text, '\n'), err
 }
@@ -105,6 +100,7 @@ func (e *encoder) settings(s buildsettings.Settings) storedSettings {
 		MakeConf: e.file(s.MakeConf),
 		Included: e.files(s.Included),
 		Dialogs:  e.files(s.Dialogs),
+		Patches:  e.files(s.Patches),
 	}
 }
 
@@ -128,36 +124,38 @@ func (e *encoder) file(file source.File) int {
 	return e.versionIndex[file]
 }
 
-// decode reads any format. Written is the file's mtime.
-func decode(text []byte, written time.Time, tree string) (r Record, err error) {
+// decode reads any format.
+func (f File) decode(text []byte) (r Record, err error) {
 	var stored storedRecord
 	if json.Unmarshal(text, &stored) != nil {
 		return Record{}, errDamaged
 	}
 	switch stored.Format {
 	case 1, 2:
-		r, err = decodeConfigs(stored, tree)
-	case presentFormat:
+		r, err = decodeConfigs(stored, f.tree)
+	case 3, presentFormat:
 		r, err = decodeSettings(stored)
 	default:
 		return Record{}, errDamaged
 	}
-	if stored.Packages == nil && len(r.accepted) > 0 {
-		r.Started, r.CoversRepositories = written, true
-		r.LastSeen = Sighting{r.accepted[len(r.accepted)-1].settings, written}
+	if err == nil && stored.Format < presentFormat {
+		err = f.migrate(&r, stored)
 	}
 	return r, err
+}
+
+func filesOf(stored []storedFile) (files []source.File) {
+	for _, file := range stored {
+		files = append(files, source.File{Path: file.Path, Data: string(file.Data)})
+	}
+	return files
 }
 
 // decodeConfigs lets today's files stand in for those that formats 1 and 2 lack.
 func decodeConfigs(stored storedRecord, tree string) (r Record, failures error) {
 	r.OnlyConfigs = true
 	add := func(origins []string, recorded []storedFile) {
-		var config []source.File
-		for _, file := range recorded {
-			config = append(config, source.File{Path: file.Path, Data: string(file.Data)})
-		}
-		settings, err := buildsettings.Gather(config, tree)
+		settings, err := buildsettings.Gather(filesOf(recorded), tree)
 		r.accepted = append(r.accepted, acceptance{origins, settings})
 		failures = errors.Join(failures, err)
 	}
@@ -172,34 +170,33 @@ func decodeConfigs(stored storedRecord, tree string) (r Record, failures error) 
 
 type decoder struct {
 	versions []source.File
-	damaged  bool
+	err      error
 }
 
-func decodeSettings(stored storedRecord) (Record, error) {
-	var d decoder
+func newDecoder(stored storedRecord) *decoder {
+	d := new(decoder)
 	for _, v := range stored.Versions {
 		if v.Content < 0 || v.Content >= len(stored.Contents) || v.Path != filepath.Clean("/"+v.Path) {
-			return Record{}, errDamaged
+			return &decoder{err: errDamaged}
 		}
 		d.versions = append(d.versions, source.File{Path: v.Path, Data: string(stored.Contents[v.Content])})
 	}
-	var r Record
+	return d
+}
+
+func decodeSettings(stored storedRecord) (Record, error) {
+	d := newDecoder(stored)
+	r := Record{Memory: stored.Memory, vouched: map[pkg.Install]string{}}
 	for _, a := range stored.Accepted {
 		r.accepted = append(r.accepted, acceptance{a.Origins, d.settings(a.storedSettings)})
 	}
-	if packages := stored.Packages; packages != nil {
-		r.Started, r.CoversRepositories = packages.Started, packages.CoversRepositories
-		if seen := packages.LastSeen; seen != nil {
-			r.LastSeen = Sighting{d.settings(seen.storedSettings), seen.Time}
-		}
-		for _, b := range packages.Builds {
-			r.builds = append(r.builds, build{b.Installs, d.settings(b.storedSettings)})
+	for _, each := range stored.Hashed {
+		r.hashed = append(r.hashed, hashedSettings{each.Hash, d.settings(each.storedSettings)})
+		for _, install := range each.Vouched {
+			r.vouched[install] = each.Hash
 		}
 	}
-	if d.damaged {
-		return Record{}, errDamaged
-	}
-	return r, nil
+	return r, d.err
 }
 
 func (d *decoder) settings(s storedSettings) buildsettings.Settings {
@@ -208,6 +205,7 @@ func (d *decoder) settings(s storedSettings) buildsettings.Settings {
 		MakeConf: d.file(s.MakeConf),
 		Included: d.files(s.Included),
 		Dialogs:  d.files(s.Dialogs),
+		Patches:  d.files(s.Patches),
 	}
 }
 
@@ -220,7 +218,7 @@ func (d *decoder) files(indices []int) (files []source.File) {
 
 func (d *decoder) file(i int) source.File {
 	if i < 0 || i >= len(d.versions) {
-		d.damaged = true
+		d.err = errDamaged
 		return source.File{}
 	}
 	return d.versions[i]

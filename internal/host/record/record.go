@@ -1,36 +1,47 @@
-// Package record remembers which settings the ports and their packages were last built with.
+// Package record remembers which settings the ports and their packages were built with.
 package record
 
 import (
 	"cmp"
+	"maps"
 	"slices"
-	"time"
 
 	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/ports"
 )
 
-// A Record knows old settings in two ways: by origin, and for one install of one package.
+// A Record knows old settings in three ways: by origin, by the hash in a package's note, and for one install of a package.
 type Record struct {
 	// OnlyConfigs is set for one of format 1 or 2. Today's files stand in for all that it lacks.
 	OnlyConfigs bool
-	// Started is when the record began. The settings of an origin hold for the packages from before.
-	Started time.Time
-	// CoversRepositories extends that to packages from a repository.
-	// It is set for a record whose release knew no installs, since -accept may have written it.
-	CoversRepositories bool
-	// LastSeen is the settings as they were when last looked at.
-	LastSeen Sighting
+	Memory
 
-	accepted []acceptance // A later one wins.
-	builds   []build
+	accepted []acceptance           // A later one wins.
+	hashed   []hashedSettings       // The oldest first.
+	vouched  map[pkg.Install]string // The hash of the settings that each install matches.
 }
 
-// A Sighting is the settings at a known time. The zero value is none.
-type Sighting struct {
-	Settings buildsettings.Settings
-	Time     time.Time
+// Memory is what one rebuild leaves for the next, beside settings.
+type Memory struct {
+	// Repositories are those from which the machine has had packages.
+	Repositories []string `json:"repositories,omitempty"`
+	// Tools are the ports, without their flavors, that are installed only to build others.
+	Tools []string `json:"tools,omitempty"`
+	// Follows has, by name, the packages that each package once had to follow.
+	Follows map[string][]string `json:"follows,omitempty"`
+	// Kept has the hashes of the settings of the packages in our repository.
+	Kept []string `json:"kept,omitempty"`
+	// Checked has a hash of each line of the config in which a rebuild has found nothing to warn of.
+	Checked []string `json:"checked,omitempty"`
+}
+
+// AddLeaders notes that a package has had to follow others.
+func (m *Memory) AddLeaders(name string, leaders []string) {
+	if m.Follows == nil {
+		m.Follows = map[string][]string{}
+	}
+	m.Follows[name] = slices.Compact(slices.Sorted(slices.Values(append(leaders, m.Follows[name]...))))
 }
 
 // An acceptance is some settings, and the ports that were last built with them: all others, for nil.
@@ -39,17 +50,22 @@ type acceptance struct {
 	settings buildsettings.Settings
 }
 
-// A build is some settings, and the installs that are known to match them.
-type build struct {
-	installs []pkg.Install
+type hashedSettings struct {
+	hash     string
 	settings buildsettings.Settings
 }
 
 // Of returns the record in which all ports were built with the settings.
-func Of(s buildsettings.Settings) Record {
-	now := time.Now()
-	return Record{Started: now, LastSeen: Sighting{s, now}, accepted: []acceptance{{settings: s}}}
+func Of(s buildsettings.Settings) (r Record) {
+	r.AcceptAll(s)
+	return r
 }
+
+// IsStarted reports whether the settings of any origin are known.
+func (r Record) IsStarted() bool { return len(r.accepted) > 0 }
+
+// AcceptAll makes s the old settings of every origin.
+func (r *Record) AcceptAll(s buildsettings.Settings) { r.accepted = []acceptance{{settings: s}} }
 
 // Accept makes s the old settings of some origins. One without a flavor stands for all its flavors.
 func (r *Record) Accept(origins []string, s buildsettings.Settings) {
@@ -83,51 +99,6 @@ func (r *Record) Accept(origins []string, s buildsettings.Settings) {
 	r.accepted = append(kept, latest)
 }
 
-// Vouch notes that these very installs match s. It forgets earlier installs of the same names.
-func (r *Record) Vouch(packages []pkg.Package, s buildsettings.Settings) {
-	latest := build{settings: s}
-	isLatest := map[string]bool{}
-	for _, p := range packages {
-		isLatest[p.Name] = true
-		latest.installs = append(latest.installs, p.Install)
-	}
-	r.forget(func(install pkg.Install) bool { return isLatest[install.Name] })
-
-	i := slices.IndexFunc(r.builds, func(b build) bool { return b.settings.Equal(s) })
-	if i >= 0 {
-		r.builds[i].installs = append(r.builds[i].installs, latest.installs...)
-	} else if len(packages) > 0 {
-		r.builds = append(r.builds, latest)
-	}
-}
-
-// KeepOnly forgets the installs that are gone, so that the record does not grow without end.
-func (r *Record) KeepOnly(installed []pkg.Package) {
-	isInstalled := map[pkg.Install]bool{}
-	for _, p := range installed {
-		isInstalled[p.Install] = true
-	}
-	r.forget(func(install pkg.Install) bool { return !isInstalled[install] })
-}
-
-func (r *Record) forget(isGone func(pkg.Install) bool) {
-	for i := range r.builds {
-		r.builds[i].installs = slices.DeleteFunc(r.builds[i].installs, isGone)
-	}
-	r.builds = slices.DeleteFunc(r.builds, func(b build) bool { return len(b.installs) == 0 })
-}
-
-// ByInstall returns the settings of each install that was vouched for. Installs with equal settings share a pointer.
-func (r Record) ByInstall() map[pkg.Install]*buildsettings.Settings {
-	known := map[pkg.Install]*buildsettings.Settings{}
-	for i, b := range r.builds {
-		for _, install := range b.installs {
-			known[install] = &r.builds[i].settings
-		}
-	}
-	return known
-}
-
 // ByOrigin returns a function that gives an origin's old settings, or nil. Origins that were accepted together share a pointer.
 func (r Record) ByOrigin() func(origin string) *buildsettings.Settings {
 	var ofAllOthers *buildsettings.Settings
@@ -145,13 +116,71 @@ func (r Record) ByOrigin() func(origin string) *buildsettings.Settings {
 	}
 }
 
-func (r Record) allSettings() []buildsettings.Settings {
-	all := []buildsettings.Settings{r.LastSeen.Settings}
+// Store keeps settings under their hash, which it returns.
+func (r *Record) Store(s buildsettings.Settings) (hash string) {
+	hash = s.Hash()
+	for _, known := range r.hashed {
+		if known.hash == hash {
+			return hash
+		}
+	}
+	r.hashed = append(r.hashed, hashedSettings{hash, s})
+	return hash
+}
+
+// ByHash returns all that were stored.
+func (r Record) ByHash() map[string]buildsettings.Settings {
+	known := map[string]buildsettings.Settings{}
+	for _, each := range r.hashed {
+		known[each.hash] = each.settings
+	}
+	return known
+}
+
+// Vouch notes that these very installs match the stored settings of a hash, whatever their notes say.
+func (r *Record) Vouch(packages []pkg.Package, hash string) {
+	if r.vouched == nil {
+		r.vouched = map[pkg.Install]string{}
+	}
+	for _, p := range packages {
+		r.vouched[p.Install] = hash
+	}
+}
+
+// BuiltWith returns the hash of a package's old settings, or "" if it was built with none.
+func (r Record) BuiltWith(p pkg.Package) string { return cmp.Or(r.vouched[p.Install], p.Note) }
+
+// spareSettings is how many are kept that no package names. Those may be for builds that are not installed yet.
+const spareSettings = 20
+
+// Prune forgets what is gone, so that the record does not grow without end.
+func (r *Record) Prune(installed []pkg.Package) {
+	packages := pkg.SetOf(installed)
+	maps.DeleteFunc(r.vouched, func(install pkg.Install, _ string) bool { return packages[install.Name].Install != install })
+	maps.DeleteFunc(r.Follows, func(name string, _ []string) bool { return packages[name].Name == "" })
+
+	isNamed := map[string]bool{}
+	for _, hash := range r.Kept {
+		isNamed[hash] = true
+	}
+	for _, p := range installed {
+		isNamed[p.Note], isNamed[r.BuiltWith(p)] = true, true
+	}
+	var kept []hashedSettings
+	for i, each := range r.hashed {
+		if isNamed[each.hash] || i >= len(r.hashed)-spareSettings {
+			kept = append(kept, each)
+		}
+	}
+	r.hashed = kept
+}
+
+func (r Record) allSettings() (all []buildsettings.Settings) {
 	for _, a := range r.accepted {
 		all = append(all, a.settings)
 	}
-	for _, b := range r.builds {
-		all = append(all, b.settings)
+	for _, each := range r.hashed {
+		all = append(all, each.settings)
 	}
 	return all
 }
