@@ -20,9 +20,12 @@ const (
 	// with each probe, until some presets have lasted for settledAfter.
 	firstPause   = 100 * time.Millisecond
 	settledAfter = time.Minute
-	// retryFactor lengthens the pause after a failure that no file explains, such as a time-out on a busy machine.
-	retryFactor  = 100
 	longestPause = 5 * time.Minute
+
+	// A failure may pass though no file changes, as a time-out on a busy machine does. The next try
+	// waits for retryFactor times as long as the last one took, and twice as long with each failure.
+	retryFactor              = 40
+	firstRetry, longestRetry = 10 * time.Second, 24 * time.Hour
 )
 
 // A presetKeeper works beside the main loop, so that no probe delays an edit.
@@ -32,6 +35,7 @@ type presetKeeper struct {
 	watcher *watcher
 	glances <-chan time.Time
 	pause   time.Duration // Before the next probe.
+	retry   time.Duration // After the last probe, which failed; or else zero.
 }
 
 // keepPresets returns once any earlier presets are gone, since no lease may vouch for what nobody watched.
@@ -77,6 +81,7 @@ func keep(ctx context.Context, config presets.Config, log *slog.Logger) error {
 // round publishes presets, withdraws them when they are out of date, and pauses.
 func (k *presetKeeper) round(ctx context.Context) {
 	compilers := k.store.Compilers()
+	started := time.Now()
 	publication, err := k.store.Refresh(ctx, true)
 	if ctx.Err() != nil {
 		return
@@ -85,6 +90,12 @@ func (k *presetKeeper) round(ctx context.Context) {
 	}
 	k.report(publication)
 	published := time.Now()
+	if publication.Retry {
+		k.retry = retryAfter(published.Sub(started), k.retry)
+		k.log.Info("a probe failed", "retry", k.retry.Round(time.Second))
+	} else {
+		k.retry = 0
+	}
 	reason := k.awaitChange(ctx, publication, compilers)
 	if ctx.Err() != nil {
 		return
@@ -101,13 +112,17 @@ func (k *presetKeeper) round(ctx context.Context) {
 	k.pause = min(k.pause*3/2, longestPause)
 }
 
+func retryAfter(took, lastRetry time.Duration) time.Duration {
+	return min(max(firstRetry, retryFactor*took, 2*lastRetry), longestRetry)
+}
+
 const lastFailed = "the last probe failed"
 
 // awaitChange returns why the publication is out of date.
 func (k *presetKeeper) awaitChange(ctx context.Context, publication presets.Publication, compilers []presets.Compiler) (reason string) {
 	var retry <-chan time.Time
 	if publication.Retry {
-		retry = time.After(retryFactor * k.pause)
+		retry = time.After(k.retry)
 	}
 	k.watcher.follow(k.plan(publication.Inputs)) // The glances make up for any watch that fails.
 	var config source.Stat

@@ -46,6 +46,7 @@ func checkNewLines(s settings.Settings, session *rebuild.Session) (c lineCheck) 
 			MakeConf:   realmake.Conf(),
 			Ports:      session.Tree,
 			OnlyLines:  isNew,
+			Dialogs:    session.Present.Dialogs,
 			Installed:  &session.Inventory,
 		})
 		for _, finding := range findings {

@@ -57,7 +57,8 @@ func (c *checker) blame(origin string, objections []portmake.Objection, common [
 	for _, objection := range objections {
 		objectsWithFirst := func(count int) bool {
 			if _, asked := withFirst[count]; !asked {
-				withFirst[count] = c.objectionsBefore(lines[count].node, origin)
+				nodes, _ := before(c.nodes, lines[count].node)
+				withFirst[count] = c.objectionsUnder(nodes, origin)
 			}
 			return slices.Contains(withFirst[count], objection)
 		}
@@ -71,13 +72,52 @@ func (c *checker) blame(origin string, objections []portmake.Objection, common [
 				culprit = i
 			}
 		}
-		blamed = append(blamed, blame{objection, lines[culprit]})
+		blamed = append(blamed, blame{objection, c.ownLineOr(lines[culprit], lines, origin, objection)})
 	}
 	return blamed
 }
 
-func (c *checker) objectionsBefore(end translate.Node, origin string) []portmake.Objection {
-	nodes, _ := before(c.nodes, end)
+// ownLineOr prefers the port's own line to a culprit that is for many ports: if the objection goes away without it,
+// or does not without the culprit. The own line wins in the framework, wherever it stands.
+func (c *checker) ownLineOr(culprit line, lines []line, origin string, objection portmake.Objection) line {
+	isOwn := func(l line) bool {
+		a, isAssign := l.node.(*translate.Assign)
+		return isAssign && slices.Contains(c.subjects(statement{a, l.within}), ports.WithoutFlavor(origin))
+	}
+	staysWithout := func(l line) bool {
+		return slices.Contains(c.objectionsUnder(without(c.nodes, l.node), origin), objection)
+	}
+	for _, l := range slices.Backward(lines) {
+		isSuspect := !isOwn(culprit) && isOwn(l) && switchesAny(l.node, strings.Fields(objection.Text))
+		if isSuspect && (!staysWithout(l) || staysWithout(culprit)) {
+			return l
+		}
+	}
+	return culprit
+}
+
+// without returns the config less one node.
+func without(nodes []translate.Node, unwanted translate.Node) (rest []translate.Node) {
+	for _, node := range nodes {
+		if node == unwanted {
+			continue
+		}
+		switch outer := node.(type) {
+		case *translate.Loop:
+			node = &translate.Loop{Args: outer.Args, Body: without(outer.Body, unwanted)}
+		case *translate.Block:
+			block := new(translate.Block)
+			for _, b := range outer.Branches {
+				block.Branches = append(block.Branches, &translate.Branch{Location: b.Location, Directive: b.Directive, Body: without(b.Body, unwanted)})
+			}
+			node = block
+		}
+		rest = append(rest, node)
+	}
+	return rest
+}
+
+func (c *checker) objectionsUnder(nodes []translate.Node, origin string) []portmake.Objection {
 	asker, err := c.under(nodes)
 	if err != nil {
 		return nil

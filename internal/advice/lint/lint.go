@@ -63,6 +63,7 @@ type Options struct {
 	// OnlyLines, unless it is nil, makes for a quick check of those lines, whose columns are zero.
 	// It asks no installed port for a line that reaches many, unless a dialog may overrule that.
 	OnlyLines map[translate.Pos]bool
+	Dialogs   []source.File // For that.
 	// Installed spares a look at pkg, unless it is nil.
 	Installed *installed.Inventory
 }
@@ -81,7 +82,7 @@ func Check(files []source.File, options Options) ([]Finding, error) {
 		_, syntaxErr = translate.Print(nodes, translate.Options{Dialect: options.Dialect})
 	}
 	c.syntaxErrors, _ = errors.AsType[translate.ErrorList](syntaxErr)
-	if c.offers(realMake) {
+	if c.offers(realMake) && c.OnlyLines == nil {
 		c.askWhereConditionsHold()
 	}
 

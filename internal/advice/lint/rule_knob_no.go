@@ -15,8 +15,19 @@ func (c *checker) knobsSetToNo() {
 		}
 		fix := "write !" + s.Name + " to unset it"
 		if isWith {
-			fix += ", or WITHOUT_" + name
+			fix += c.wayToSwitchOff(name)
 		}
 		c.warn(s.Pos, s.Name+" counts as set, whatever its value", fix)
 	}
+}
+
+// wayToSwitchOff never leads to a knob that the framework would refuse or warn of.
+func (c *checker) wayToSwitchOff(name string) string {
+	switch k := c.words(); {
+	case k.usualOptions[name] && (k.unsupported["WITHOUT_"+name] || !k.framework.Used["WITHOUT_"+name]):
+		return ", or OPTIONS_UNSET+= " + name
+	case k.unsupported["WITHOUT_"+name]:
+		return ""
+	}
+	return ", or WITHOUT_" + name
 }

@@ -46,7 +46,7 @@ func (c *checker) blocksToEnter() (paths [][]*translate.Branch) {
 	seen := map[*translate.Branch]bool{}
 	for node, within := range translate.Walk(c.nodes) {
 		path := slices.DeleteFunc(slices.Clone(within), func(b *translate.Branch) bool { return b.Location == nil })
-		if len(path) > 0 && !seen[path[len(path)-1]] && realmake.IsEvaluated(node) {
+		if len(path) > 0 && c.isToCheck(node.Position()) && !seen[path[len(path)-1]] && realmake.IsEvaluated(node) {
 			seen[path[len(path)-1]] = true
 			paths = append(paths, path)
 		}

@@ -13,7 +13,7 @@ import (
 func (c *checker) oldKnobs() {
 	for _, s := range c.statementsForPorts() {
 		if option, list := c.optionKnob(s); option != "" && c.isOptionThere(s, option) {
-			c.warn(s.Pos, s.Name+" does not choose the option "+option, "write "+list+"+= "+option)
+			c.warn(s.Pos, s.Name+" does not choose the option "+option, c.optionFix(s, list, option))
 		} else if c.words().unsupported[s.Name] {
 			c.warn(s.Pos, "the ports framework refuses to build with "+s.Name, c.replacementFor(s))
 		}
@@ -39,9 +39,18 @@ func (c *checker) optionKnob(s statement) (option, list string) {
 func (c *checker) isOptionThere(s statement, option string) bool {
 	subjects := c.namedPorts(s.within)
 	if subjects == nil {
-		return c.words().usualOptions[option] && c.reachesOnlyPorts(s.within)
+		mayBeForTheWorld := c.words().system.Knows(s.Name) || c.words().system.Knows(option) || c.words().system.Knows("MK_"+option)
+		return c.words().usualOptions[option] && (c.reachesOnlyPorts(s.within) || isSwitch(s) && !mayBeForTheWorld)
 	}
 	return c.anyPort(subjects, func(p portText) bool { return slices.Contains(p.options, option) && !p.names(s.Name) })
+}
+
+func (c *checker) optionFix(s statement, list, option string) string {
+	fix := "write " + list + "+= " + option
+	if c.reachesWorld(s.within) {
+		fix += "; if it is meant for the base system, move it to /etc/src.conf"
+	}
+	return fix
 }
 
 // replacementFor gives the framework's own advice, such as DEFAULT_VERSIONS+=bdb=5 for WITH_BDB_VER=5.
@@ -85,10 +94,7 @@ func (c *checker) knobsThatPortsObjectTo() {
 			if option == "" || !isSwitch(s) {
 				continue
 			}
-			fix := "write " + list + "+= " + option
-			if c.reachesWorld(s.within) {
-				fix += "; if it is meant for the base system, move it to /etc/src.conf"
-			}
+			fix := c.optionFix(s, list, option)
 			if stops {
 				c.warn(s.Pos, refusalMessage(complaint), fix)
 			} else {

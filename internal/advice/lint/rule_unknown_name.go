@@ -9,6 +9,7 @@ import (
 	"buildflagsd/internal/base/lazy"
 	"buildflagsd/internal/base/spelling"
 	"buildflagsd/internal/host/ports"
+	"buildflagsd/translate"
 )
 
 // ownNames are read by buildflags.mk.
@@ -24,8 +25,12 @@ func (c *checker) misspeltNames() {
 		if meant == "" {
 			meant = c.frameworkNameMeantBy(s)
 		}
+		fix := "write " + withItsOpposite(s.Name, meant)
+		if c.words().unsupported[meant] { // The framework would refuse that name.
+			fix = c.replacementFor(statement{&translate.Assign{Name: meant, Value: s.Value}, s.within})
+		}
 		if meant != "" {
-			c.warn(s.Pos, "the ports framework does not know "+s.Name, "write "+withItsOpposite(s.Name, meant))
+			c.warn(s.Pos, "the ports framework does not know "+s.Name, fix)
 		}
 	}
 }
@@ -98,7 +103,7 @@ func (c *checker) variablesThatPortsIgnore() {
 	for _, s := range c.unwarnedStatements() {
 		// The framework reads the option lists and _VARS, which may well repeat what the port has.
 		owner := c.Ports.Owner(s.Name)
-		if owner == "" || ports.Addressee(s.Name) != "" || c.read[s.Name] || !c.isIgnoredBy(owner, s.Name) {
+		if owner == "" || ports.Addressee(s.Name) != "" || c.read[s.Name] || !c.isToCheck(s.Pos) || !c.isIgnoredBy(owner, s.Name) {
 			continue
 		}
 		suffix, operator := strings.TrimPrefix(s.Name, ports.OptionsName(owner)+"_"), s.Operator

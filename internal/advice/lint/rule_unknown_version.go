@@ -42,7 +42,7 @@ func (c *checker) checkVersion(s statement, word string) (isWellFormed bool) {
 			fix = "the nearest is " + near
 		}
 		c.warn(s.Pos, "the tree has no default version called "+written, fix)
-	} else if values := c.versionsOf(key); values != nil && !slices.Contains(values, value) && !c.hasPortFor(key, value) {
+	} else if values := c.versionsOf(key); values != nil && !c.isAmong(key, value, values) && !c.hasPortFor(key, value) {
 		c.warn(s.Pos, "the tree has no "+key+" "+value, "it has "+strings.Join(values, ", "))
 	}
 	return true
@@ -54,6 +54,18 @@ func (c *checker) hasDefaultVersion(key string) bool {
 		return true
 	}
 	return c.anyPort(c.portsIn(nil), func(p portText) bool { return strings.Contains(p.text, variable) })
+}
+
+// isAmong takes php=82 for 8.2, since the framework drops the dot wherever it reads that default.
+func (c *checker) isAmong(key, value string, values []string) bool {
+	uses, reference := c.frameworkFile("Uses/"+key+".mk"), "${"+strings.ToUpper(key)+"_DEFAULT"
+	dropsDot := strings.Contains(uses, reference) && strings.Count(uses, reference) == strings.Count(uses, reference+":S/.//}")
+	for _, listed := range values {
+		if listed == value || dropsDot && strings.Replace(listed, ".", "", 1) == value {
+			return true
+		}
+	}
+	return false
 }
 
 var versionWord = lazy.Regexp(`\w[\w.-]*\w|\w`)

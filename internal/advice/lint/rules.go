@@ -62,6 +62,7 @@ var rules = []rule{
 	{"threads-value", soundBlocks, (*checker).threadsWithoutNumber},
 	{"threads-ports", soundBlocks, (*checker).threadsForPorts},
 	{"late-default", nothing, (*checker).lateDefaults},
+	{"repeats-default", soundBlocks, (*checker).repeatedDefaults},
 	{"knob-no", nothing, (*checker).knobsSetToNo},
 	{"ignored-knob", nothing, (*checker).ignoredKnobs},
 	{"shell-everywhere", soundBlocks, (*checker).shellsInEveryMake},
@@ -99,7 +100,9 @@ var rules = []rule{
 
 	// What make and the ports say.
 	{"make", realMake, (*checker).complaintsOfMake},
+	{"missing-patch", soundBlocks, (*checker).missingPatches},
 	{"unknown-cpu", realPorts, (*checker).unknownCPUTypes},
+	{"installed-version", realPorts, (*checker).versionsThatAreInstalledOtherwise},
 	{"old-knob", realPorts, (*checker).knobsThatPortsObjectTo},
 	{"port-refuses", realPorts, (*checker).refusals},
 	{"port-warns", realPorts, (*checker).warningsOfPorts},

@@ -9,6 +9,7 @@ import (
 	"buildflagsd/internal/advice/installed"
 	"buildflagsd/internal/base/maketext"
 	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/buildsettings"
 	"buildflagsd/internal/host/portmake"
 	"buildflagsd/internal/host/ports"
 	"buildflagsd/internal/host/realmake"
@@ -79,11 +80,14 @@ func (c *checker) installedOrigins() (origins []string) {
 	if c.Builder != NoBuilder {
 		return nil
 	}
-	inventory, err := installed.List(c.Ports.Tree)
-	if err != nil {
-		c.Notice("the installed ports were not asked: " + err.Error())
+	if c.Installed == nil {
+		inventory, err := installed.List(c.Ports.Tree)
+		if err != nil {
+			c.Notice("the installed ports were not asked: " + err.Error())
+		}
+		c.Installed = &inventory
 	}
-	for _, port := range inventory.Ports {
+	for _, port := range c.Installed.Ports {
 		origins = append(origins, port.Origin)
 	}
 	return origins
@@ -101,9 +105,13 @@ func (c *checker) choosePorts(s *survey) (isNamed, isTraced map[string]bool) {
 	wideLines := 0
 	for _, line := range c.statements {
 		var origins []string
-		if subjects := c.subjects(line); subjects != nil {
+		if !c.isToCheck(line.Pos) {
+			continue
+		} else if subjects := c.subjects(line); subjects != nil {
 			origins = s.inTheirFlavors(subjects)
 			add(origins, !ports.IsOptionList(line.Name))
+		} else if c.OnlyLines != nil {
+			add(c.whoseDialogNames(line, s.installedAmong(c.portsIn(line.within))), false)
 		} else if ports.Addressee(line.Name) == "" && len(c.portsIn(line.within)) > 0 {
 			wideLines++
 			origins = s.installedAmong(c.portsIn(line.within))
@@ -119,6 +127,27 @@ func (c *checker) choosePorts(s *survey) (isNamed, isTraced map[string]bool) {
 		c.Notice("no installed package is known, so for the lines that reach many ports only a sample was asked")
 	}
 	return isNamed, isTraced
+}
+
+// whoseDialogNames returns those of the ports that have a saved dialog with one of a line's options.
+func (c *checker) whoseDialogNames(line statement, origins []string) (found []string) {
+	if !ports.IsOptionList(line.Name) {
+		return nil
+	}
+	hasOne := map[string]bool{}
+	for _, dialog := range c.Dialogs {
+		for _, option := range plainWords(line.Value) {
+			if strings.Contains(dialog.Data, "="+option+"\n") {
+				hasOne[buildsettings.DialogName(dialog.Path)] = true
+			}
+		}
+	}
+	for _, origin := range origins {
+		if hasOne[ports.OptionsName(origin)] {
+			found = append(found, origin)
+		}
+	}
+	return found
 }
 
 // installedAmong returns the installed flavors of some ports, which must be sorted.
@@ -195,7 +224,7 @@ func portOf(asker *portmake.Asker, origin string) portmake.Port {
 	return asker.Port(origin)
 }
 
-var portQuestions = slices.Concat([]string{"${_REALLY_ALL_POSSIBLE_OPTIONS}"}, portmake.ObjectionQuestions, portmake.OptionQuestions)
+var portQuestions = slices.Concat([]string{"${_REALLY_ALL_POSSIBLE_OPTIONS}", "${FLAVORS}"}, portmake.ObjectionQuestions, portmake.OptionQuestions)
 
 func (c *checker) ask(asker *portmake.Asker, origin string, trace bool, common []blame) portAnswer {
 	var log realmake.Log
@@ -208,7 +237,12 @@ func (c *checker) ask(asker *portmake.Asker, origin string, trace bool, common [
 	if err != nil {
 		return portAnswer{err: err, blamed: c.blame(origin, objectionsOf(nil, err), common)}
 	}
-	possible, objections, options := log.Values[0], log.Values[1:], log.Values[1+len(portmake.ObjectionQuestions):]
+	possible, flavors, objections := log.Values[0], strings.Fields(log.Values[1]), log.Values[2:]
+	options := objections[len(portmake.ObjectionQuestions):]
+	if flavor := ports.Flavor(origin); flavor != "" && !slices.Contains(flavors, flavor) {
+		// After python=3.11 an installed py39 gives way to the flavor that the settings choose.
+		return c.ask(asker, ports.WithoutFlavor(origin), trace, common)
+	}
 	answer := portAnswer{
 		options: portmake.OptionsIn(options),
 		blamed:  c.blame(origin, objectionsOf(objections, nil), common),
@@ -240,6 +274,9 @@ func (c *checker) inPortsOwnFiles(assignments []realmake.Assignment) (own []real
 
 // askedSubjects returns the few ports that a statement is about, as they were asked. It returns none if one has failed.
 func (c *checker) askedSubjects(s statement) []string {
+	if !c.isToCheck(s.Pos) {
+		return nil
+	}
 	origins := c.survey().inTheirFlavors(c.subjects(s))
 	if slices.ContainsFunc(origins, func(origin string) bool { return c.survey().answers[origin].err != nil }) {
 		return nil

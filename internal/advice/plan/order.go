@@ -18,6 +18,9 @@ func (d *decider) passOverWhatIsHeldUp() {
 		}
 	}
 	for _, leader := range d.nodes {
+		if refused := d.refusedForTheSameLine(leader); refused != nil {
+			d.block(leader, fmt.Sprintf("make refuses %s under the line that renames it: %s", refused.Origin, refused.Port.Refusal))
+		}
 		for _, follower := range leader.followers {
 			if leader.Action == Pass {
 				d.block(leader, leader.Why)
@@ -26,6 +29,20 @@ func (d *decider) passOverWhatIsHeldUp() {
 			}
 		}
 	}
+}
+
+// refusedForTheSameLine is for a package that would only lose its name, as the default Perl does to another.
+// If a port cannot do with that other, the line is at fault, and the name had better stay.
+func (d *decider) refusedForTheSameLine(n *node) *node {
+	if n.Action == Pass || !n.Renames() || n.Origin != n.Was || len(n.Effects) == 0 || n.Effects[0].Place == "" {
+		return nil
+	}
+	for _, other := range d.nodes {
+		if other.Port.Refusal != "" && other.Action == Pass && len(other.Effects) > 0 && other.Effects[0].Place == n.Effects[0].Place {
+			return other
+		}
+	}
+	return nil
 }
 
 func (d *decider) holdUp(n *node) string {

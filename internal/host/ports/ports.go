@@ -84,6 +84,7 @@ func Origins(tree string) []string {
 			origins = append(origins, category+"/"+name)
 		}
 	}
+	slices.Sort(origins) // The category net comes before net-im, but net/a after net-im/a.
 	return origins
 }
 
