@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: install.sh install PROGRAM [PROGRAM_FOR_THIS_HOST]
 #        install.sh uninstall
-# Nothing but the rc script goes into etc, so a user's own files are never touched.
+# Nothing but the rc script and the periodic script goes into etc, so a user's own files are never touched.
 set -eu
 
 action=$1 program=${2-} runnable=${3-${2-}}
@@ -94,6 +94,9 @@ if [ "$system" = Linux ]; then
 else
 	put 755 "$etc/rc.d/buildflagsd" relocated rc.d/buildflagsd
 fi
+case $system in
+FreeBSD | DragonFly) put 755 "$etc/periodic/daily/415.status-buildflagsd" relocated rc.d/buildflagsd.periodic ;;
+esac
 
 if [ "$action" = uninstall ]; then
 	rmdir "$DESTDIR$share/buildflagsd" "$DESTDIR$share/doc/buildflagsd" "$DESTDIR$share/examples/buildflagsd" 2>/dev/null || true

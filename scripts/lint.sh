@@ -21,4 +21,4 @@ if [ -n "$complaints" ]; then
 	echo "$complaints" >&2
 	exit 1
 fi
-shellcheck .ci/run scripts/*.sh scripts/*/*.sh packaging/debian/p* rc.d/buildflagsd internal/dev/e2e/testdata/rc.subr
+shellcheck .ci/run scripts/*.sh scripts/*/*.sh packaging/debian/p* rc.d/buildflagsd rc.d/buildflagsd.periodic internal/dev/e2e/testdata/rc.subr

@@ -128,8 +128,11 @@ func bringIntoForce(s settings.Settings) error {
 	if err := cache.New(s.Cache).Refresh(context.Background()).Err(); err != nil {
 		return err
 	}
-	if report := inforce.Ask(s.Cache, cache.Fresh, s.PortsTree()); !report.InForce {
+	report := inforce.Ask(s.Cache, cache.Fresh, s.PortsTree())
+	if !report.InForce {
 		return fmt.Errorf("a build would not get your settings: %s", report.Reason)
+	} else if report.LacksNotes {
+		warn(report.Loader + " is of an earlier release, so a port that you build by hand gets compiled again; run buildflagsd setup")
 	}
 	return nil
 }

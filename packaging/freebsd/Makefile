@@ -22,7 +22,7 @@ PORTEXAMPLES=	*
 
 OPTIONS_DEFINE=	DOCS EXAMPLES
 
-# This stages the rc script too. USE_RC_SUBR would want a copy of it in files/.
+# This stages the rc script and the periodic script too. USE_RC_SUBR would want a copy in files/.
 do-install:
 	cd ${WRKSRC} && ${SETENV} PREFIX=${PREFIX} DESTDIR=${STAGEDIR} SYSTEM=${OPSYS} \
 		${SH} scripts/install.sh install ${GO_WRKDIR_BIN}/buildflagsd

@@ -41,9 +41,14 @@ done
 if [ -n "${PKG-}" ]; then
 	cp "$PKG" /usr/local/sbin/pkg
 	cp "$PKG" /usr/local/sbin/pkg-static
-	ln -sf ../bin/mtree /usr/sbin/mtree
+	ln -sf ../bin/chown ../bin/mtree /usr/sbin/
+	# The framework finds a program with which -s, which Debian's lacks.
+	rm -f /usr/bin/which
+	cp "$here/which.sh" /usr/bin/which
+	chmod +x /usr/bin/which
 	ln -sf bsdtar /usr/bin/tar
-	ln -sf ../bin/true /usr/sbin/service
+	rm -f /usr/sbin/service
+	ln -s ../bin/true /usr/sbin/service
 	# No package provides the C library.
 	echo 'SHLIB_REQUIRE_IGNORE_GLOB = ["libc.so.*", "ld-linux*"]' >/usr/local/etc/pkg.conf
 	unset PKG

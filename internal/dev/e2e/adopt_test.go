@@ -19,7 +19,7 @@ BASE=/tmp
 WRKDIRPREFIX=${BASE}/work
 OPTIONS_UNSET+=DOCS # too large
 .if ${.CURDIR:M*/www/a}
-EXTRA_PATCHES+=/fix.diff
+EXTRA_PATCHES+=${FILESDIR}/fix.diff
 .else
 QUOTED="a" {b}
 .endif

@@ -125,7 +125,7 @@ func (h *host) register(origins ...string) {
 	for i, origin := range origins {
 		port, flavor, _ := strings.Cut(origin, "@")
 		manifest := kit.Write(h, h.root+"/manifest", fmt.Sprintf("n p%d\nv 1\no %s\np /\nA flavor %s\n", i, port, flavor))
-		kit.Output(h, h.exec(fakePkg, "create", manifest, kit.Mkdir(h, h.root+"/empty"), h.root+"/package"))
+		kit.Output(h, h.exec(fakePkg, "pack", manifest, kit.Mkdir(h, h.root+"/empty"), h.root+"/package"))
 		kit.Output(h, h.exec(fakePkg, "add", h.root+"/package"))
 	}
 }

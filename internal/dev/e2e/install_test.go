@@ -36,7 +36,7 @@ func TestInstallAndUninstall(t *testing.T) {
 		root, variables := stage+"/opt/bf", []string{"PREFIX=/opt/bf", "DESTDIR=" + stage, "SYSTEM=" + system}
 		mine := kit.Write(t, root+"/etc/buildflags.conf", "MINE\n")
 		s.makeInCheckout(c.make, append(variables, "install")...)
-		kit.Equal(t, "files in etc", len(s.entries(root+"/etc")), map[string]int{"FreeBSD": 2, "Linux": 1}[system])
+		kit.Equal(t, "files in etc", len(s.entries(root+"/etc")), map[string]int{"FreeBSD": 3, "Linux": 1}[system])
 
 		kit.Contains(t, kit.Read(root+c.service), "=/opt/bf/sbin/buildflagsd\n")
 		kit.Contains(t, kit.Read(root+"/share/buildflagsd/buildflags.mk"),
@@ -62,6 +62,26 @@ func TestThePortListsWhatIsInstalled(t *testing.T) {
 	slices.Sort(staged)
 	slices.Sort(listed)
 	kit.Equal(t, "pkg-plist", strings.Join(listed, "\n"), strings.Join(staged, "\n"))
+}
+
+func TestThePeriodicScriptSpeaksOnlyIfThereIsNews(t *testing.T) {
+	s := newSite(t)
+	stub := kit.Write(t, s.root+"/stub", "#!/bin/sh\nprintf \"$SAYS\"\nexit $CODE\n")
+	kit.Check(t, os.Chmod(stub, 0o755))
+	script := strings.NewReplacer("/usr/local/sbin/buildflagsd", stub, "/etc/defaults", s.root).Replace(kit.Read(checkout + "/rc.d/buildflagsd.periodic"))
+	const heading = "\nCustom packages that need buildflagsd upgrade, or a newer ports tree:\n"
+	for _, c := range []struct {
+		enable, says, code string
+		want               kit.Result
+	}{
+		{"", "lost a\n", "0", kit.Result{}},
+		{"YES", "current a\n", "0", kit.Result{}},
+		{"YES", "current a\nlost b\nnewer-in-tree c\n", "0", kit.Result{Stdout: heading + "lost b\nnewer-in-tree c\n", Code: 1}},
+		{"YES", "no pkg\n", "1", kit.Result{Stdout: heading + "no pkg\n", Code: 3}},
+	} {
+		s.env["daily_status_buildflagsd_enable"], s.env["SAYS"], s.env["CODE"] = c.enable, c.says, c.code
+		kit.Equal(t, c.enable+" "+c.says, kit.Run(s.exec("sh", "-c", script)), c.want)
+	}
 }
 
 func TestSystemdAcceptsTheUnit(t *testing.T) {

@@ -25,11 +25,21 @@ type system struct {
 
 var demoPorts = []string{"misc/demo", "misc/demo-data", "misc/demo-fragile", "misc/demo-tool", "misc/demo-ui@x11"}
 
-// eachSystem runs a test with the stand-in for pkg, and with the real framework and pkg if those are named.
+// eachSystem runs a test with the stand-in for pkg, and as liveSystem does.
 func eachSystem(t *testing.T, test func(s *system)) {
 	t.Parallel()
 	kit.Tool(t, "CC", "cc")
 	t.Run("small", func(t *testing.T) { test(smallSystem(t)) })
+	onLiveSystem(t, test)
+}
+
+// liveSystem runs a test with the real framework and pkg, if those are named.
+func liveSystem(t *testing.T, test func(s *system)) {
+	t.Parallel()
+	onLiveSystem(t, test)
+}
+
+func onLiveSystem(t *testing.T, test func(s *system)) {
 	t.Run("live", func(t *testing.T) {
 		switch {
 		case os.Getenv(onThrowawayHost) != "":
@@ -102,9 +112,9 @@ func (s *system) says(name string) string {
 	return kit.Fold(kit.Output(s, s.exec(s.prefix+"/bin/"+name)))
 }
 
-var builtLine = regexp.MustCompile(`(?m)^Built: (.*)$`)
+var builtLine = regexp.MustCompile(`(?m)^(?:Built|Reused|Fetched): (.*)$`)
 
-// rebuild demands an exit code, and that just these ports are built, in this order. It returns all that was said.
+// rebuild demands an exit code, and that just these ports are replaced or compiled, in this order. It returns all that was said.
 func (s *system) rebuild(code int, built string, args ...string) string {
 	s.Helper()
 	result := kit.Run(s.command(append([]string{"rebuild", "-y"}, args...)...))
@@ -113,7 +123,7 @@ func (s *system) rebuild(code int, built string, args ...string) string {
 		got = append(got, match[1])
 	}
 	said := result.Stdout + result.Stderr
-	kit.Equal(s, "the ports built in\n"+said, strings.Join(got, " "), built)
+	kit.Equal(s, "the ports replaced in\n"+said, strings.Join(got, " "), built)
 	kit.Equal(s, "the exit code of\n"+said, result.Code, code)
 	return said
 }
@@ -125,6 +135,8 @@ func (s *system) rebuildsOnce(built string) string {
 	s.rebuild(0, "")
 	return said
 }
+
+var whence = regexp.MustCompile(`^\S+ (buildflags|repository) |^\S* *$`)
 
 // state returns each file below the prefix with its content, and what pkg knows of each package.
 func (s *system) state() string {
@@ -142,20 +154,20 @@ func (s *system) state() string {
 		result := kit.Run(s.exec(s.prefix+"/sbin/pkg-static", "query", "-a", format))
 		lines = append(lines, strings.Split(result.Stdout, "\n")...)
 	}
+	// Packages that are alike may have come from other settings and places.
+	lines = slices.DeleteFunc(lines, whence.MatchString)
 	slices.Sort(lines)
 	return strings.Join(lines, "\n")
 }
 
-// repositoryWith builds a port as it is now. It returns a function that installs that package over the installed one.
-func (s *system) repositoryWith(origin string) (install func()) {
-	name := filepath.Base(origin)
-	s.makeIn(origin, "package")
-	dir := s.top + "/var/db/pkg/repository"
-	kit.Write(s, dir+"/"+name+"-1.0.pkg", kit.Read(s.value(origin, "${WRKDIR_PKGFILE}")))
-	s.makeIn(origin, "clean")
-	if s.top == "" {
-		s.pkg("repo", dir)
-		s.put("/usr/local/etc/pkg/repos/default.conf", `FreeBSD: {enabled: no}, default: {url: "file://`+dir+`"}`)
+// publish makes a repository of the installed packages, and installs them from there.
+func (s *system) publish() {
+	const dir = "/var/repository"
+	for name := range strings.FieldsSeq(s.pkg("query", "-a", "%n")) {
+		s.pkg("annotate", "-qy", "-D", name, "buildflags") // An official one has no note.
 	}
-	return func() { s.pkg("install", "-fy", name) }
+	s.pkg("create", "-qa", "-o", dir)
+	s.pkg("repo", dir)
+	s.put("/usr/local/etc/pkg/repos/default.conf", `FreeBSD: {enabled: no}, default: {url: "file://`+dir+`"}`)
+	s.pkg("upgrade", "-fy")
 }

@@ -1,13 +1,8 @@
 package e2e
 
 import (
-	"cmp"
-	"flag"
 	"fmt"
-	"math/rand/v2"
 	"os"
-	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -55,8 +50,12 @@ func TestRebuildFollowsASoname(t *testing.T) {
 		kit.Contains(s, s.says("demo"), "library:")
 
 		s.edit("")
-		s.rebuild(0, "devel/libdemo misc/demo", "devel/libdemo")
+		kit.Contains(s, s.rebuild(0, "devel/libdemo misc/demo", "devel/libdemo"), "0 to compile, 1 to reuse", "Reused: misc/demo")
 		kit.Equal(s, "the system", s.state(), first)
+
+		s.rebuild(0, "misc/demo devel/libdemo", "-undo")
+		kit.Equal(s, "the library after -undo", s.pkg("query", "%b", "libdemo"), "libdemo.so.2")
+		s.says("demo")
 	})
 }
 
@@ -67,23 +66,16 @@ func TestAFailureAmongASonamesUsersBreaksNoProgram(t *testing.T) {
 		s.rebuild(0, "misc/demo-fragile")
 		first := s.state()
 
-		// The failure is none of the settings', so only the library tells that demo is still to be built.
 		s.edit(linked + "devel_libdemo_SET= V2\n")
-		makefile := kit.Read(s.tree + "/misc/demo/Makefile")
-		s.put("/usr/ports/misc/demo/Makefile", strings.Replace(makefile, "main.c", "gone.c", 1))
-		kit.Contains(s, s.rebuild(1, "devel/libdemo misc/demo-fragile"), "Failed: misc/demo:", "Kept while a package needs it: "+s.prefix+"/lib/libdemo.so.1")
+		makefile := kit.Read(s.tree + "/misc/demo-fragile/Makefile")
+		s.put("/usr/ports/misc/demo-fragile/Makefile", strings.Replace(makefile, "main.c", "gone.c", 1))
+		kit.Contains(s, s.rebuild(1, ""), "Failed: misc/demo-fragile:", "Put back as it was: devel/libdemo", "Put back as it was: misc/demo:")
+		kit.Equal(s, "the system after the failure", s.state(), first)
+
+		s.put("/usr/ports/misc/demo-fragile/Makefile", makefile)
+		said := s.rebuildsOnce("devel/libdemo misc/demo misc/demo-fragile")
+		kit.Contains(s, said, "Reused: devel/libdemo\nReused: misc/demo\nBuilt: misc/demo-fragile\n")
 		kit.Contains(s, s.says("demo")+s.says("demo-fragile"), "library:")
-		s.rebuild(1, "")
-		kit.Equal(s, "the list", kit.Output(s, s.command("affected", "-installed")), "misc/demo\n")
-
-		s.edit(linked)
-		s.rebuildsOnce("devel/libdemo misc/demo-fragile")
-		kit.Equal(s, "the system after the way back", s.state(), first)
-
-		s.edit(linked + "devel_libdemo_SET= V2\n")
-		s.rebuild(1, "devel/libdemo misc/demo-fragile")
-		s.put("/usr/ports/misc/demo/Makefile", makefile)
-		s.rebuildsOnce("misc/demo")
 		kit.Equal(s, "the old library", kit.Exists(s.prefix+"/lib/libdemo.so.1"), false)
 	})
 }
@@ -97,19 +89,19 @@ func TestAFlavorGivesWayToTheOneThatTheSettingsChoose(t *testing.T) {
 		kit.Equal(s, "the tool", s.says("demo-tool"), "dl2")
 		kit.Equal(s, "automatic", s.pkg("query", "%a", "dl2-demo-module"), "1")
 		kit.Equal(s, "the edge", s.pkg("query", "%dn", "demo-tool"), "dl2-demo-module")
-		kit.Equal(s, "the old directory", kit.Exists(s.prefix+"/lib/dl1"), false)
+		kit.Equal(s, "the old module", kit.Exists(s.prefix+"/lib/dl1/module"), false)
 
 		s.edit("*/demo-tool {BEFORE_INSTALL=false}\n")
-		s.rebuild(1, "devel/demo-module@dl1", "misc/demo-tool")
+		kit.Contains(s, s.rebuild(1, "", "misc/demo-tool"), "Put back as it was: devel/demo-module@dl2")
 		kit.Equal(s, "the tool after its failure", s.says("demo-tool"), "dl2")
 		s.edit("")
-		s.rebuildsOnce("misc/demo-tool")
+		s.rebuildsOnce("devel/demo-module@dl1 misc/demo-tool")
 		kit.Equal(s, "the system", s.state(), first)
 	})
 }
 
-func TestAFailedJobLosesNothing(t *testing.T) {
-	eachSystem(t, func(s *system) {
+func TestAFailedStepLosesNothing(t *testing.T) {
+	liveSystem(t, func(s *system) {
 		s.edit("misc_demo-fragile_SET= TYPO\ndevel_libdemo_SET= FAST\n")
 		log := s.cache + ".logs/misc_demo-fragile.log"
 		kit.Contains(s, s.rebuild(1, "devel/libdemo"), "| ", "no-such-header.h", "Failed: misc/demo-fragile: make package failed; see "+log)
@@ -119,8 +111,8 @@ func TestAFailedJobLosesNothing(t *testing.T) {
 
 		before := s.state()
 		for conf, says := range map[string]string{
-			"misc_demo-fragile_SET= CLASH\n":                                    "would take " + s.prefix + "/share/demo.txt from demo-data-1.0",
-			"misc_demo-fragile_SET= REFUSE\n":                                   "pkg add failed",
+			"misc_demo-fragile_SET= CLASH\n":                                    "would take " + s.prefix + "/share/demo.txt from demo-data",
+			"misc_demo-fragile_SET= REFUSE\n":                                   "new-demo-fragile",
 			"*/libdemo {CFLAGS+= -include gone.h}\n*/demo {CFLAGS+= -DLATER}\n": "Passed over: misc/demo: it depends on devel/libdemo, which failed",
 			"*/demo-ui {\n.error not today\n}\n":                                "not today",
 		} {
@@ -149,7 +141,7 @@ func TestAnInterruptedRebuildLeavesTheOldPackage(t *testing.T) {
 	eachSystem(t, func(s *system) {
 		before := s.state()
 		s.edit("misc_demo-fragile_SET= SLOW\n")
-		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGQUIT} {
 			rebuild, shell := s.holdBuild()
 			group, err := syscall.Getpgid(shell)
 			kit.Check(s, err)
@@ -170,7 +162,7 @@ func TestAnInterruptedRebuildLeavesTheOldPackage(t *testing.T) {
 }
 
 func TestRebuildPassesOverWhatItMustNotTouch(t *testing.T) {
-	eachSystem(t, func(s *system) {
+	liveSystem(t, func(s *system) {
 		s.pkg("lock", "-y", "libdemo")
 		s.put("/usr/ports/misc/demo-ui/Makefile", "PORTVERSION=0.9\n"+kit.Read(s.tree+"/misc/demo-ui/Makefile"))
 		kit.Check(s, os.RemoveAll(s.tree+"/misc/demo-data"))
@@ -190,12 +182,12 @@ func TestRebuildPassesOverWhatItMustNotTouch(t *testing.T) {
 	})
 }
 
-func TestThePlanNamesMissingDependencies(t *testing.T) {
+func TestThePlanBringsMissingDependencies(t *testing.T) {
 	eachSystem(t, func(s *system) {
 		s.pkg("delete", "-fy", "demo")
 		s.pkg("delete", "-fy", "libdemo")
 		s.edit("misc_demo-fragile_SET= LINKED\n")
-		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "dependencies: adds devel/libdemo", "make will first build the missing devel/libdemo\n")
+		kit.Contains(s, s.rebuildsOnce("devel/libdemo misc/demo-fragile"), "dependencies: adds devel/libdemo", "misc/demo-fragile needs libdemo.so\n")
 		kit.Equal(s, "automatic", s.pkg("query", "%a", "libdemo"), "1")
 	})
 }
@@ -217,19 +209,14 @@ func TestAPortThatWasBuiltByHandNeedsNoAccept(t *testing.T) {
 			{"make.conf", func() { s.putMakeConf("devel_libdemo_VARS= CFLAGS+=-DFAST\n", "") }, func() { s.putMakeConf("", "") }},
 			{"a dialog", func() { s.put(dialog, "OPTIONS_FILE_SET+=FAST\n") }, func() { os.RemoveAll(s.top + "/var/db/ports/devel_libdemo") }},
 		} {
-			for _, look := range []string{"-n", "-y"} {
-				s.rebuild(0, "")
-				nextSecond(s)
-				place.edit()
-				s.buildByHand("devel/libdemo")
-				kit.Contains(s, kit.Output(s, s.command("rebuild", look)), "Nothing to rebuild")
-				place.undo()
-				s.rebuild(0, "devel/libdemo")
-				kit.Equal(s, "the flag from "+place.name, strings.Contains(s.says("demo"), "-DFAST"), false)
-			}
+			place.edit()
+			s.buildByHand("devel/libdemo")
+			kit.Contains(s, kit.Output(s, s.command("rebuild", "-n")), "Nothing to rebuild")
+			place.undo()
+			s.rebuild(0, "devel/libdemo")
+			kit.Equal(s, "the flag from "+place.name, strings.Contains(s.says("demo"), "-DFAST"), false)
 		}
 
-		nextSecond(s)
 		s.buildByHand("misc/demo-fragile")
 		s.edit("devel_libdemo_SET= FAST\n")
 		s.putMakeConf("misc_demo_VARS= CFLAGS+=-g\n", "")
@@ -238,21 +225,64 @@ func TestAPortThatWasBuiltByHandNeedsNoAccept(t *testing.T) {
 }
 
 func TestAPackageFromARepositoryHasNoneOfTheSettings(t *testing.T) {
-	eachSystem(t, func(s *system) {
-		installDefault := s.repositoryWith("devel/libdemo")
+	liveSystem(t, func(s *system) {
+		s.publish()
 		s.edit("*/libdemo {CFLAGS+= -DMINE}\n")
-		s.rebuild(0, "devel/libdemo")
-		installDefault()
 		kit.Contains(s, s.rebuildsOnce("devel/libdemo"), "it came from the repository default, without your settings")
 		kit.Contains(s, s.says("demo"), "-DMINE")
 
-		installDefault()
+		s.pkg("install", "-fy", "libdemo")
 		s.accept("devel/libdemo")
 		s.rebuild(0, "")
 		nextSecond(s)
-		installDefault()
-		s.rebuild(0, "devel/libdemo")
+		s.pkg("install", "-fy", "libdemo")
+		kit.Contains(s, s.rebuild(0, "devel/libdemo"), "Reused: ")
 	})
+}
+
+func TestTheNoteNeverStopsABuild(t *testing.T) {
+	eachSystem(t, func(s *system) {
+		note := func() string {
+			s.buildByHand("misc/demo-data")
+			_, value, _ := strings.Cut(s.pkg("query", "%At=%Av", "demo-data"), "buildflags=")
+			return strings.Fields(value)[0]
+		}
+		s.edit("SECRET=swordfish\n")
+		s.once()
+		hash := note()
+		kit.Equal(s, "the length of "+hash, len(hash), 32)
+
+		record := s.cache + ".accepted"
+		kit.Check(s, os.Remove(record))
+		kit.Mkdir(s, record) // Not even root can write that.
+		kit.Equal(s, "the note without a record", note(), hash)
+		kit.Check(s, os.Remove(record))
+		kit.Contains(s, kit.Output(s, s.command("rebuild", "-n", "misc/demo-data")), "Nothing to rebuild")
+
+		s.env["BUILDFLAGSD"], s.env["BUILDFLAGS_VERIFY"] = s.root+"/removed", "never"
+		kit.Equal(s, "the note without the program", note(), "unknown")
+		kit.Contains(s, kit.Output(s, s.command("rebuild", "-n", "misc/demo-data")), "its old settings are not known")
+	})
+}
+
+func TestAcceptFailsIfPkgDoes(t *testing.T) {
+	h := smallHost(t)
+	h.env["PKG_BIN"] = h.put("/usr/bin/broken-pkg", "#!/bin/sh\necho database is locked >&2\nexit 1\n")
+	kit.Contains(t, h.fails("affected", "-accept"), "database is locked")
+	kit.Equal(t, "a record", kit.Exists(h.cache+".accepted"), false)
+}
+
+func TestAnOverlayAndATreeInMakeConfServeEveryCommand(t *testing.T) {
+	h := smallHost(t)
+	h.settings("")
+	patched := strings.Replace(kit.Read(h.tree+"/devel/libffi/Makefile"), "PORTVERSION", "OPTIONS_DEFINE=MINE\nPORTVERSION", 1)
+	h.put("/usr/overlay/devel/libffi/Makefile", patched)
+	h.put("/usr/overlay/devel/own/Makefile", patched)
+	h.putMakeConf("PORTSDIR="+h.tree+"\nTOP="+h.top+"\n.if !defined(NEVER)\nOVERLAYS=${TOP}/usr/overlay\n.endif\n", "")
+	h.edit("devel_libffi_SET= MINE\ndevel_own_SET= MINE\n")
+	kit.Equal(t, "the list", kit.Output(t, h.command("affected", "-rebuild", "-from", os.DevNull)), "devel/libffi\ndevel/own\n")
+	kit.Contains(t, kit.Output(t, h.command("explain", "own", "MINE")), h.top+"/usr/overlay/devel/own", "MINE is on")
+	kit.Equal(t, "findings", kit.Output(t, h.command("check", "-make", "-strict")), "")
 }
 
 func TestRebuildWorksWithAReleasedRecordOrNone(t *testing.T) {
@@ -260,7 +290,9 @@ func TestRebuildWorksWithAReleasedRecordOrNone(t *testing.T) {
 	s.edit("CFLAGS+=-g\n")
 	s.rebuild(0, "devel/libdemo misc/demo misc/demo-fragile misc/demo-ui@x11")
 	for _, format := range []string{"format1", "format2", "format3"} {
-		nextSecond(t)
+		for name := range strings.FieldsSeq(s.pkg("query", "-a", "%n")) {
+			s.pkg("annotate", "-qy", "-D", name, "buildflags") // As those releases built it.
+		}
 		record := strings.ReplaceAll(kit.Read("testdata/"+format+"/flags.mk.accepted"), `"/etc/make.conf"`, strconv.Quote(s.makeConf))
 		kit.Write(t, s.cache+".accepted", record)
 		s.edit("CFLAGS+=-g\n*/libdemo {CFLAGS+= -D" + format + "}\n")
@@ -268,18 +300,36 @@ func TestRebuildWorksWithAReleasedRecordOrNone(t *testing.T) {
 	}
 
 	kit.Check(t, os.Remove(s.cache+".accepted"))
-	for _, config := range s.history() {
-		kit.Check(t, os.Remove(config))
-	}
 	s.edit("")
-	said := kit.Output(t, s.command("rebuild", "-n"))
-	kit.Contains(t, said, "To rebuild (7)", "its old settings are not known: ")
+	kit.Contains(t, kit.Output(t, s.command("rebuild", "-n")), "1 to compile\n", "devel/libdemo\n      its old settings are not known")
+}
+
+func TestRebuildFinishesAListOfLeftovers(t *testing.T) {
+	s := smallSystem(t)
+	old := s.prefix + "/lib/libdemo.so.1"
+	library := kit.Read(old)
+	s.edit("devel_libdemo_SET= V2\n")
+	s.buildByHand("devel/libdemo")
+	s.age(time.Hour, kit.Write(t, old, library))
+	info, err := os.Stat(old)
+	kit.Check(t, err)
+	const list = `{"format":1,"sets":[{"successor":"libdemo","time":%d,"prefix":%q,"provided":["libdemo.so.1"],` +
+		`"files":[{"path":%q,"size":%d,"modified":%d}]}]}`
+	kit.Write(t, s.cache+".leftovers", fmt.Sprintf(list, time.Now().Unix(), s.prefix, old, info.Size(), info.ModTime().Unix()))
+
+	s.rebuild(0, "", "misc/demo-data")
+	s.says("demo")
+	kit.Contains(t, s.rebuildsOnce("misc/demo"), "it needs libdemo.so.1, which libdemo no longer has")
+	kit.Equal(t, "the library or the list", kit.Exists(old) || kit.Exists(s.cache+".leftovers"), false)
 }
 
 func TestAConfigFromBeforeTheSetupCountsAsNotBuilt(t *testing.T) {
 	s := smallSystem(t)
 	kit.Check(t, os.Remove(s.cache+".accepted"))
 	s.put("/etc/make.conf", "")
+	for name := range strings.FieldsSeq(s.pkg("query", "-a", "%n")) {
+		s.pkg("annotate", "-qy", "-D", name, "buildflags")
+	}
 	s.edit("devel_libdemo_SET= FAST\n")
 	kit.Contains(t, s.rebuild(1, ""), "a build would not get your settings", "run buildflagsd setup")
 	kit.Run(s.command("setup", "-mk", s.root+"/buildflags.mk"))
@@ -308,65 +358,6 @@ func TestRebuildSaysWhatItLacks(t *testing.T) {
 	kit.Equal(t, "the system", s.state(), before)
 }
 
-func (s *site) history() []string {
-	paths, _ := filepath.Glob(s.cache + ".history-*")
-	return paths
-}
-
-func TestTheHistoryDoesNotGrowWithoutEnd(t *testing.T) {
-	s := newSite(t)
-	s.settings("trial = false\nsettle = \"1ms\"\n")
-	for i := range 105 {
-		s.edit(fmt.Sprintln("A=", i))
-		s.once()
-	}
-	kit.Equal(t, "configs", len(s.history()), 100)
-}
-
-var randomEdits = []string{
-	"devel_libdemo_SET+= FAST", "devel_libdemo_SET+= V2", "DEMO_LANG=2", "CFLAGS+= -DMINE", "MAKE_JOBS_NUMBER=3", "KERNCONF=MINE",
-	"misc_demo-fragile_SET+= EXTRA", "misc_demo-fragile_SET+= LINKED", "misc_demo-ui_VARS= CFLAGS+=-DUI",
-}
-
-func TestSoakRebuildLeavesWhatBuildingAllAnewWould(t *testing.T) {
-	eachSystem(t, func(s *system) {
-		seed := cmp.Or(flag.Lookup("rapid.seed").Value.(flag.Getter).Get().(uint64), rand.Uint64())
-		random := rand.New(rand.NewPCG(seed, 0))
-		inConfig, inMakeConf := []string{}, []string{}
-		toggle := func(lines *[]string) {
-			line := randomEdits[random.IntN(len(randomEdits))] + "\n"
-			if i := slices.Index(*lines, line); i >= 0 {
-				*lines = slices.Delete(*lines, i, i+1)
-			} else {
-				*lines = append(*lines, line)
-			}
-		}
-		for step := range 8 {
-			// Some runs on the way fail in one port. The programs must survive that.
-			for _, broken := range []string{"*/demo {CFLAGS+= -include gone.h}\n", "*/demo-tool {BEFORE_INSTALL=false}\n", ""}[random.IntN(3):] {
-				toggle(&inConfig)
-				toggle([]*[]string{&inConfig, &inMakeConf}[random.IntN(2)])
-				s.edit(strings.Join(inConfig, "") + broken)
-				s.putMakeConf(strings.Join(inMakeConf, ""), "")
-				result := kit.Run(s.command("rebuild", "-y"))
-				kit.Equal(s, fmt.Sprint("failure of ", result), result.Code != 0, broken != "")
-				for _, name := range []string{"demo", "demo-fragile", "demo-tool", "demo-x11"} {
-					s.says(name)
-				}
-			}
-			rebuilt := s.state()
-			nextSecond(s)
-			for name := range strings.FieldsSeq(s.pkg("query", "-a", "%n")) {
-				s.pkg("delete", "-fy", name)
-			}
-			kit.Equal(s, "files that belong to no package", strings.TrimSpace(s.state()), "")
-			s.installAll()
-			kit.Equal(s, fmt.Sprint("seed ", seed, ", step ", step, inConfig, inMakeConf), rebuilt, s.state())
-			s.rebuild(0, "")
-		}
-	})
-}
-
 // putDataPort adds a port that installs one file.
 func (s *system) putDataPort(name, text string) {
 	s.put("/usr/ports/misc/"+name+"/Makefile", "PORTNAME?="+name+"\n"+`.include "../demo/demo.mk"
@@ -381,7 +372,7 @@ do-install:
 }
 
 func TestTheOrderFollowsNamesAndNotTestDependencies(t *testing.T) {
-	eachSystem(t, func(s *system) {
+	liveSystem(t, func(s *system) {
 		// As with Perl and Ruby, the default version has the bare name.
 		for _, version := range []string{"1", "2"} {
 			s.putDataPort("tongue"+version, "TONGUE?=1\n.if ${TONGUE} == "+version+"\nPORTNAME=tongue\n.endif\nNO_PACKAGE=not to be handed on")
@@ -389,13 +380,13 @@ func TestTheOrderFollowsNamesAndNotTestDependencies(t *testing.T) {
 		s.putDataPort("a-speaker", "TONGUE?=1\nRUN_DEPENDS=tongue>0:misc/tongue${TONGUE}\nTEST_DEPENDS=x:misc/plain")
 		s.makeIn("misc/a-speaker", "install", "clean")
 		s.edit("TONGUE=2\n")
-		kit.Contains(s, s.rebuildsOnce("misc/tongue1 misc/a-speaker"), "make will first build the missing misc/tongue2\n")
+		kit.Contains(s, s.rebuildsOnce("misc/tongue1 misc/tongue2 misc/a-speaker"), "misc/a-speaker needs tongue>0\n")
 		kit.Equal(s, "the default's origin", s.pkg("query", "%o", "tongue"), "misc/tongue2")
 	})
 }
 
-func TestAJobThatCannotGetItsDependencyIsPassedOver(t *testing.T) {
-	eachSystem(t, func(s *system) {
+func TestAStepThatCannotGetItsDependencyIsPassedOver(t *testing.T) {
+	liveSystem(t, func(s *system) {
 		s.putDataPort("db1", "")
 		s.putDataPort("db2", "CONFLICTS_INSTALL=db[13]")
 		s.putDataPort("client", "DB?=1\nRUN_DEPENDS=db${DB}>0:misc/db${DB}")
@@ -407,51 +398,24 @@ func TestAJobThatCannotGetItsDependencyIsPassedOver(t *testing.T) {
 		s.pkg("lock", "-y", "dl1-demo-module")
 		s.edit("DB=2\nDEMO_LANG=2\n*/old {CONTENT=x}\n")
 		kit.Contains(s, s.rebuild(0, ""),
-			"misc/client: it needs misc/db2, which conflicts with the installed db1",
+			"misc/client: it needs misc/db2, and it conflicts with the installed db1",
 			"misc/demo-tool: it needs devel/demo-module@dl2, which is passed over",
-			"misc/old@old: the port does not offer the flavor old")
+			"misc/old@old: make refuses it: Unknown flavor")
 	})
 }
 
-func TestABuildByHandCountsFromWhenItWasStaged(t *testing.T) {
+func TestABuildByHandCountsFromWhenItBegan(t *testing.T) {
 	eachSystem(t, func(s *system) {
-		nextSecond(s)
 		s.makeIn("misc/demo-fragile", "package")
 		s.edit("*/demo-fragile {CFLAGS+= -DLATE}\n")
 		s.makeIn("misc/demo-fragile", "deinstall", "install", "clean")
 		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "CFLAGS: adds -DLATE, buildflags.conf:1")
 
-		nextSecond(s)
 		s.edit(kit.Read(s.source) + "devel_libdemo_SET= V2\n")
 		s.buildByHand("devel/libdemo")
 		if s.pkg("query", "%dn", "demo") == "" {
 			s.Skip("this framework records no dependency on a library")
 		}
 		kit.Contains(s, s.rebuildsOnce("misc/demo"), "it needs libdemo.so.1, which libdemo no longer has")
-	})
-}
-
-func TestTwoEditsOfMakeConfAroundABuildByHand(t *testing.T) {
-	eachSystem(t, func(s *system) {
-		const line = "misc_demo-fragile_VARS= CFLAGS+=-DMINE\n"
-		s.rebuild(0, "")
-		nextSecond(s)
-		s.putMakeConf(line, "")
-		s.buildByHand("misc/demo-fragile")
-		s.putMakeConf("#"+line, "")
-		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "its old settings are not known")
-
-		s.startDaemon()
-		versions := func() int {
-			paths, _ := filepath.Glob(s.cache + ".make-conf-history-*")
-			return len(paths)
-		}
-		seen := versions()
-		nextSecond(s)
-		s.putMakeConf(line, "")
-		kit.Eventually(s, "the history of make.conf", func() bool { return versions() > seen })
-		s.buildByHand("misc/demo-fragile")
-		s.putMakeConf("KERNCONF=MINE\n", "")
-		kit.Contains(s, s.rebuildsOnce("misc/demo-fragile"), "CFLAGS: drops -DMINE")
 	})
 }

@@ -2,10 +2,13 @@ package e2e
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -59,8 +62,20 @@ type site struct {
 	user                     *syscall.Credential
 }
 
+// readSources has go test see that the tests depend on the program. It knows only of the files that they open while they run.
+var readSources = sync.OnceFunc(func() {
+	filepath.WalkDir(checkout, func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && entry.IsDir() && slices.Contains([]string{".git", "build", "dist"}, entry.Name()) {
+			return filepath.SkipDir
+		}
+		os.Stat(path)
+		return nil
+	})
+})
+
 func newSite(t *testing.T) *site {
 	t.Parallel()
+	readSources()
 	s := &site{T: t, bmake: kit.BSDMake(t), root: kit.Dir(t), program: program}
 	s.source, s.cache, s.dir = s.root+"/etc/buildflags.conf", s.root+"/db/flags.mk", kit.Mkdir(t, s.root+"/ports/www/a")
 	s.env = map[string]string{"HOME": kit.Mkdir(t, s.root+"/home"), "TMPDIR": kit.Mkdir(t, s.root+"/tmp")}

@@ -4,69 +4,70 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 )
 
-func (db database) change(command string, flags, operands []string) error {
-	name := operands[len(operands)-1]
+func (db database) change(c call) error {
+	name := c.operands[len(c.operands)-1]
 	switch {
-	case command == "add":
-		return db.add(name, flags, "")
-	case command == "install": // From the repository of that name.
-		return db.add(os.Getenv("PKG_DBDIR")+"/repository/"+name+"-1.0.pkg", flags, "default")
-	case command == "set" && slices.Contains(flags, "-n"):
+	case c.command == "add":
+		return db.add(name, c.has("A"))
+	case (c.command == "upgrade" || c.command == "install") && c.has("n"):
+		fmt.Println("1 package will be affected")
+	case c.command == "upgrade" || c.command == "install":
+		files, _ := filepath.Glob(c.repository + "/All/*")
+		err := db.add(files[0], c.has("A"))
+		db.annotate(name, "repository", "buildflagsd")
+		return err
+	case c.command == "annotate":
+		db.annotate(c.operands[0], c.operands[1], strings.Join(c.operands[2:], ""))
+	case c.command == "set" && c.has("n"):
 		from, to, _ := strings.Cut(name, ":")
 		db.rename(from, to)
-	case command == "set" && slices.Contains(flags, "-v"):
-		db[name].Fields["V"] = operands[0]
-	case command == "lock":
-		db[name].Fields["k"] = "1"
-	case command == "unlock":
-		db[name].Fields["k"] = "0"
-	case command == "delete":
-		for _, file := range db[name].Lists["F"] {
-			os.Remove(file[0])
-		}
-		delete(db, name)
+	case c.command == "set" && c.has("v"):
+		db[name].Fields["V"] = c.operands[0]
+	case c.command == "set":
+		db[name].Fields["a"] = c.operands[0]
+	case c.command == "delete":
+		db.remove(name)
 	default:
-		return errors.New("unknown command " + command)
+		return errors.New("unknown command " + c.command)
 	}
 	return nil
 }
 
-func (db database) add(path string, flags []string, repository string) error {
+func (db database) add(path string, isAutomatic bool) error {
 	r, err := readFile(path)
 	if err != nil {
 		return err
 	}
-	name := r.Fields["n"]
-	if db[name].Fields["k"] == "1" {
-		return fmt.Errorf("%s is locked", name)
-	}
-	if _, refuses := r.Contents[r.Fields["p"]+"/share/refuse"]; refuses {
-		return errors.New("PRE-INSTALL script failed")
-	}
+	db.remove(r.Fields["n"])
 	for path, content := range r.Contents {
-		if _, isOwned := db.ownerOf(path); !isOwned {
-			os.Rename(path, path+".pkgsave")
-		}
-		if err := content.unpack(path); err != nil {
-			return err
-		}
+		err = errors.Join(err, content.unpack(path))
 	}
-	if slices.Contains(flags, "-A") {
-		r.Fields["a"] = "1"
-	}
-	if repository != "" {
-		r.Fields["a"] = db[name].Fields["a"]
-		r.Lists["A"] = append(r.Lists["A"], []string{"repository", repository})
-	}
+	r.Fields["a"], r.Fields["V"] = map[bool]string{false: "0", true: "1"}[isAutomatic], "0"
 	r.Fields["t"], r.Contents = strconv.FormatInt(time.Now().Unix(), 10), nil
-	db[name] = r
-	return nil
+	db[r.Fields["n"]] = r
+	return err
+}
+
+func (db database) remove(name string) {
+	for _, file := range db[name].Lists["F"] {
+		os.Remove(file[0])
+	}
+	delete(db, name)
+}
+
+func (db database) annotate(name, tag, value string) {
+	lists := db[name].Lists
+	lists["A"] = slices.DeleteFunc(lists["A"], func(annotation []string) bool { return annotation[0] == tag })
+	if value != "" {
+		lists["A"] = append(lists["A"], []string{tag, value})
+	}
 }
 
 func (db database) rename(from, to string) {

@@ -8,14 +8,12 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 )
 
 // A content is a file's data, or a symlink's target.
 type content struct {
-	Data   []byte
-	Link   string
-	Staged time.Time
+	Data []byte
+	Link string
 }
 
 func readFile(path string) (r record, err error) {
@@ -27,10 +25,10 @@ func readFile(path string) (r record, err error) {
 	return r, err
 }
 
-// create packs a stage directory. Each line of the manifest has a letter of pkg query, and its values.
-func create(manifest, stage, output string) error {
+// packStage packs a stage directory. Each line of the manifest has a letter of pkg query, and its values.
+func packStage(manifest, stage, output string) error {
 	r := record{
-		Fields:   map[string]string{"t": "0", "a": "0", "k": "0", "V": "0"},
+		Fields:   map[string]string{"t": "0", "a": "0", "k": "0", "V": "0", "sb": "1"},
 		Lists:    map[string][][]string{},
 		Contents: map[string]content{},
 	}
@@ -53,6 +51,19 @@ func create(manifest, stage, output string) error {
 	return errors.Join(err, walkErr, jsonErr, os.WriteFile(output, text, 0o644))
 }
 
+// save packs an installed package.
+func (r record) save(dir string) (err error) {
+	saved := record{Fields: r.Fields, Lists: map[string][][]string{}, Contents: map[string]content{}}
+	for _, letter := range []string{"A", "O", "d"} {
+		saved.Lists[letter] = r.Lists[letter]
+	}
+	for _, file := range r.Lists["F"] {
+		err = errors.Join(err, saved.pack(file[0], file[0]))
+	}
+	text, jsonErr := json.Marshal(saved)
+	return errors.Join(err, jsonErr, os.WriteFile(dir+"/saved.pkg", text, 0o644))
+}
+
 func (r record) pack(staged, path string) error {
 	r.Lists["F"] = append(r.Lists["F"], []string{path})
 	if target, err := os.Readlink(staged); err == nil {
@@ -60,7 +71,7 @@ func (r record) pack(staged, path string) error {
 		return nil
 	}
 	data, err := os.ReadFile(staged)
-	r.Contents[path] = content{Data: data, Staged: time.Now()}
+	r.Contents[path] = content{Data: data}
 	if binary, err := elf.Open(staged); err == nil {
 		defer binary.Close()
 		for letter, tag := range map[string]elf.DynTag{"b": elf.DT_SONAME, "B": elf.DT_NEEDED} {
@@ -79,5 +90,5 @@ func (c content) unpack(path string) error {
 	if c.Link != "" {
 		return errors.Join(err, os.Symlink(c.Link, path))
 	}
-	return errors.Join(err, os.WriteFile(path, c.Data, 0o755), os.Chtimes(path, c.Staged, c.Staged))
+	return errors.Join(err, os.WriteFile(path, c.Data, 0o755))
 }

@@ -1,7 +1,6 @@
-// Fakepkg stands in for FreeBSD's pkg, as far as the tests need it. Its database is a file in $PKG_DBDIR.
+// Fakepkg stands in for FreeBSD's pkg, as far as a few plain runs need it. Its database is a file in $PKG_DBDIR.
 //
-// It has the real one's sharp edges: add -f takes a file from another package
-// without failing, and leaves the files that only the old package had.
+// It has no solver, no scripts and no repository but ours. Whatever depends on pkg's ways is for the live tests.
 package main
 
 import (
@@ -10,7 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
+	"path/filepath"
 	"strings"
 )
 
@@ -25,16 +24,39 @@ type record struct {
 
 type database map[string]record
 
+// A call is a command line.
+type call struct {
+	command    string
+	flags      string // Their letters.
+	operands   []string
+	repository string // The directory above that of -R.
+}
+
+func parse(args []string) (c call) {
+	for ; args[0] == "-o" || args[0] == "-R"; args = args[2:] {
+		c.repository = filepath.Dir(args[1])
+	}
+	c.command = args[0]
+	for _, arg := range args[1:] {
+		if strings.HasPrefix(arg, "-") {
+			c.flags += arg
+		} else {
+			c.operands = append(c.operands, arg)
+		}
+	}
+	return c
+}
+
+func (c call) has(flag string) bool { return strings.Contains(c.flags, flag) }
+
 func main() {
-	if err := run(os.Args[1], os.Args[2:]); err != nil {
+	if err := run(parse(os.Args[1:])); err != nil {
 		fmt.Fprintln(os.Stderr, "pkg:", err)
 		os.Exit(1)
 	}
 }
 
-func run(command string, args []string) error {
-	flags := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return !strings.HasPrefix(arg, "-") })
-	operands := args[len(flags):]
+func run(c call) error {
 	path := os.Getenv("PKG_DBDIR") + "/local.json"
 	db := database{}
 	if text, err := os.ReadFile(path); err == nil {
@@ -43,21 +65,27 @@ func run(command string, args []string) error {
 		}
 	}
 
-	switch command {
+	switch c.command {
+	case "repo", "update":
+		return nil
 	case "-v":
 		fmt.Println("2.0.0")
 		return nil
 	case "version":
-		fmt.Println([]string{"<", "=", ">"}[1+cmp.Compare(operands[0], operands[1])])
+		fmt.Println([]string{"<", "=", ">"}[1+cmp.Compare(c.operands[0], c.operands[1])])
 		return nil
 	case "query":
-		return db.query(flags, operands)
+		return db.query(c)
+	case "info":
+		return errors.New("no package meets that bound")
 	case "which":
-		return db.which(operands)
+		return db.which(c.operands)
+	case "pack": // For the small framework.
+		return packStage(c.operands[0], c.operands[1], c.operands[2])
 	case "create":
-		return create(operands[0], operands[1], operands[2])
+		return db[c.operands[2]].save(c.operands[1])
 	}
-	if err := db.change(command, flags, operands); err != nil {
+	if err := db.change(c); err != nil {
 		return err
 	}
 	text, err := json.Marshal(db)

@@ -8,33 +8,44 @@ import (
 	"slices"
 )
 
-var column = regexp.MustCompile(`%([AOdF][a-z]|[A-Za-z])`)
+var (
+	column = regexp.MustCompile(`%([AOdFs][a-z]|[A-Za-z])`)
+	quoted = regexp.MustCompile(`"([^"]*)"`)
+)
 
-func (db database) query(flags, operands []string) error {
-	if slices.Contains(flags, "-F") {
-		file, err := readFile(operands[0])
+func (db database) query(c call) error {
+	format, names := c.operands[0], c.operands[1:]
+	switch {
+	case c.has("F"):
+		file, err := readFile(c.operands[0])
 		if err == nil {
-			file.print(operands[1])
+			file.print(c.operands[1])
 		}
 		return err
-	}
-	names := operands[1:]
-	if slices.Contains(flags, "-a") {
+	case c.has("a"):
 		names = slices.Sorted(maps.Keys(db))
+	case c.has("e"): // The condition is a list of names.
+		format, names = c.operands[1], nil
+		for _, match := range quoted.FindAllStringSubmatch(c.operands[0], -1) {
+			names = append(names, match[1])
+		}
 	}
 	for _, name := range names {
-		r, isInstalled := db[name]
-		if !isInstalled {
+		if r, isInstalled := db[name]; isInstalled {
+			r.print(format)
+		} else if !c.has("e") {
 			return errors.New("no such package")
 		}
-		r.print(operands[0])
 	}
 	return nil
 }
 
+// placeInItem is where a list's item has a column, if not first.
+var placeInItem = map[string]int{"%Av": 1, "%Ov": 1, "%do": 1, "%dv": 2}
+
 // print gives a line for each item of the list that the format names, and at least one.
 func (r record) print(format string) {
-	items := [][]string{{"", ""}}
+	items := [][]string{{"", "", ""}}
 	for _, match := range column.FindAllStringSubmatch(format, -1) {
 		if list := r.Lists[match[1][:1]]; list != nil {
 			items = list
@@ -44,10 +55,8 @@ func (r record) print(format string) {
 		fmt.Println(column.ReplaceAllStringFunc(format, func(name string) string {
 			if value, isField := r.Fields[name[1:]]; isField {
 				return value
-			} else if name == "%Av" || name == "%Ov" {
-				return item[1]
 			}
-			return item[0]
+			return item[placeInItem[name]]
 		}))
 	}
 }

@@ -28,11 +28,14 @@ type Report struct {
 	// UserFile is the user's own file if there is one, and UserError its first fault.
 	UserFile  string `json:"user_file,omitempty"`
 	UserError string `json:"user_error,omitempty"`
+	// LacksNotes is set for the buildflags.mk of a release that gave packages no note.
+	LacksNotes bool `json:"-"`
 }
 
 // A reading is what one make did with make.conf.
 type reading struct {
 	ours        bool // It read our buildflags.mk.
+	givesNotes  bool
 	trustsCache bool // It took the cache for fresh.
 
 	// The paths that it used.
@@ -48,6 +51,7 @@ func Ask(config cache.Config, state cache.State, tree string) Report {
 		report.Source = r.source
 		report.Cache = r.cache
 		report.UserFile = r.user
+		report.LacksNotes = !r.givesNotes
 	}
 	report.checkUserFile()
 	if err != nil {
@@ -147,12 +151,14 @@ func read(dir string) (reading, error) {
 		"${BUILDFLAGS_CACHE}",
 		"${BUILDFLAGS_USER}",
 		"${BUILDFLAGSD}",
-		"${.MAKE.MAKEFILES}")
+		"${.MAKE.MAKEFILES}",
+		"${.BFD.noteFile}")
 	if err != nil {
 		return reading{}, err
 	}
 	r := reading{
 		ours:        values[0] != "",
+		givesNotes:  values[7] != "",
 		trustsCache: values[1] != "",
 		source:      values[2],
 		cache:       values[3],
