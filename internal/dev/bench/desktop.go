@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"runtime"
 	"slices"
@@ -9,17 +10,16 @@ import (
 	"time"
 
 	"buildflagsd/internal/base/parallel"
+	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/ports"
 )
-
-const pkgProgram = "/usr/local/sbin/pkg-static"
 
 var (
 	desktopPorts = []string{"www/firefox", "editors/libreoffice", "x11/xorg", "devel/git"}
 	desktopEdits = []string{"www_firefox_UNSET= PULSEAUDIO", "OPTIONS_UNSET+= CUPS", "DEFAULT_VERSIONS+= php=8.2", "CPUTYPE?= haswell"}
 )
 
-// A desktop is about a thousand ports of a whole tree, registered with pkg.
+// A desktop is about a thousand ports of a whole tree, installed as empty packages from a repository.
 type desktop struct {
 	*bench
 	ours    *contender
@@ -29,17 +29,15 @@ type desktop struct {
 }
 
 func (b *bench) desktop() {
-	if !b.isOnPortsHost("desktop") {
-		return
-	}
-	if !portsTree.IsPort(desktopPorts[1]) || b.command("/", pkgProgram, "query", "-a", "%n").Run() != nil {
-		fmt.Println("\ndesktop: skipped, since it needs a whole tree and a real pkg")
+	if !b.hasWholeTreeAndPkg("desktop") {
 		return
 	}
 	write(portsSource, "")
 	d := desktop{bench: b, ours: b.ourContender("presets", "presets = true\n", true)}
 	d.origins = d.listOrigins()
-	d.register()
+	packages := defaultPackages(d.origins, false)
+	d.publish(valuesOf(packages))
+	d.run("/", pkgProgram, "install", "-qyg", "*")
 	output(d.ourCommand(d.ours, "affected", "-accept"))
 	fmt.Printf("\ndesktop of %d ports, in CPU time\n", len(d.origins))
 	d.presets()
@@ -53,7 +51,24 @@ func (b *bench) desktop() {
 	}
 	write(portsSource, "OPTIONS_UNSET+= DOCS\n")
 	d.report("check -make, OPTIONS_UNSET+= DOCS", "check", "-make")
+	d.status(packages)
 	d.aroundABuild()
+}
+
+// status makes ten packages custom, each by a line that names it.
+func (d *desktop) status(packages map[string]manifest) {
+	var lines []string
+	for _, origin := range slices.Sorted(maps.Keys(packages)) {
+		if m := packages[origin]; m.Options["NLS"] == "on" && len(lines) < 10 {
+			lines = append(lines, ports.OptionsName(origin)+"_UNSET= NLS\n")
+		}
+	}
+	write(portsSource, strings.Join(lines, ""))
+	d.report("status -packages, 10 lost", "status", "-packages")
+	output(d.ourCommand(d.ours, "affected", "-accept"))
+	d.report("status -packages, 10 current", "status", "-packages")
+	write(portsSource, "")
+	output(d.ourCommand(d.ours, "affected", "-accept"))
 }
 
 func (d *desktop) listOrigins() (origins []string) {
@@ -70,22 +85,6 @@ func (d *desktop) listOrigins() (origins []string) {
 	}
 	slices.Sort(origins)
 	return slices.Compact(origins)
-}
-
-const manifestTemplate = `name: %q, version: %q, origin: %q, annotations: {%s}, options: {%s}
-comment: "Registered only", desc: "Registered only", maintainer: "root@localhost", www: "none", prefix: "/usr/local"`
-
-// register gives pkg a package without files for each port.
-func (d *desktop) register() {
-	manifests := parallel.Map(d.origins, nil, func(origin string) string {
-		options := `${COMPLETE_OPTIONS_LIST:O:u:@o@"${o}": "${"${PORT_OPTIONS:M${o}}":?on:off}",@}`
-		asked := d.portMake(d.ours, origin, "-V", "PKGBASE", "-V", "PKGVERSION", "-V", `${FLAVOR:@f@flavor: "${f}"@}`, "-V", options)
-		values := strings.Split(output(asked), "\n")
-		return fmt.Sprintf(manifestTemplate, values[0], values[1], origin, values[2], values[3])
-	})
-	for _, manifest := range manifests {
-		d.run("/", pkgProgram, "register", "-M", write(d.scratch+"/manifest", manifest))
-	}
 }
 
 // inEach returns the CPU time of one make -V in each port. It uses all cores, as our commands do.
@@ -115,37 +114,55 @@ func (d *desktop) report(label string, args ...string) {
 	fmt.Printf(format, label, c.cpu.Seconds(), float64(c.cpu)/float64(d.unit), c.megabytes, strings.Count(c.stdout, "\n"))
 }
 
-// aroundABuild compares a rebuild of one small port with the make package and pkg add that it has to run.
+// aroundABuild compares a rebuild of one small port with the make package, pkg create and pkg upgrade that it has to run.
 func (d *desktop) aroundABuild() {
 	if !d.canCompile() {
 		return
 	}
-	write(portsSource, "")
 	output(d.portMake(d.ours, tinyPort, "install"))
-	output(d.ourCommand(d.ours, "rebuild", "-y"))
-	var units, idle, planning, added []time.Duration
-	for round := range fewer(9) {
-		output(d.portMake(d.ours, tinyPort, "clean"))
-		bare := measure(d.portMake(d.ours, tinyPort, "package")).cpu
-		file := strings.TrimSpace(output(d.portMake(d.ours, tinyPort, "-V", "WRKDIR_PKGFILE")))
-		bare += measure(d.command("/", pkgProgram, "add", "-f", file)).cpu
-		output(d.portMake(d.ours, tinyPort, "clean"))
-		idle = append(idle, measure(d.ourCommand(d.ours, "rebuild", "-y")).cpu)
+	unit := measure(d.portMake(d.ours, tinyPort, "-V", "PKGNAME")).cpu
+	for range 10 {
+		unit = min(unit, measure(d.portMake(d.ours, tinyPort, "-V", "PKGNAME")).cpu)
+	}
+	fmt.Printf("  rebuild of %s, beyond its make package, pkg create and pkg upgrade, in make -V there (%.0f ms)\n", tinyPort, milliseconds(unit))
+	for _, dependents := range []int{0, 20} {
+		d.addDependents(dependents)
+		var planning, added []time.Duration
+		for round := range fewer(9) {
+			bare := d.bareRebuild()
+			output(d.ourCommand(d.ours, "rebuild", "-y"))
+			write(portsSource, fmt.Sprintf("*/%s {CFLAGS+= -DROUND=%d}\n", tinyPort, dependents+round))
+			output(d.ourCommand(d.ours, "-once"))
+			planning = append(planning, measure(d.ourCommand(d.ours, "rebuild", "-n")).cpu)
+			added = append(added, measure(d.ourCommand(d.ours, "rebuild", "-y")).cpu-bare-planning[round])
+		}
+		const format = "    with %2d dependents: the plan %.1f, around the build %.1f\n"
+		fmt.Printf(format, dependents, float64(median(planning))/float64(unit), float64(median(added))/float64(unit))
+	}
+}
 
-		write(portsSource, fmt.Sprintf("*/%s {CFLAGS+= -DROUND=%d}\n", tinyPort, round))
-		output(d.ourCommand(d.ours, "-once"))
-		units = append(units, measure(d.portMake(d.ours, tinyPort, "-V", "PKGNAME")).cpu)
-		planning = append(planning, measure(d.ourCommand(d.ours, "rebuild", "-n")).cpu)
-		added = append(added, measure(d.ourCommand(d.ours, "rebuild", "-y")).cpu-bare)
+// bareRebuild returns the CPU time of what any tool has to do.
+func (d *desktop) bareRebuild() time.Duration {
+	output(d.portMake(d.ours, tinyPort, "clean"))
+	cpu := measure(d.portMake(d.ours, tinyPort, "package")).cpu
+	output(d.portMake(d.ours, tinyPort, "clean"))
+	dir := d.scratch + "/bare"
+	write(dir+"/conf/bare.conf", `bare: {url: "file://`+dir+`"}`)
+	cpu += measure(d.command("/", pkgProgram, "create", "-o", dir, "tiny")).cpu
+	d.run("/", pkgProgram, "repo", dir)
+	cpu += measure(d.command("/", pkgProgram, "-R", dir+"/conf", "upgrade", "-fy", "tiny")).cpu
+	d.run("/", pkgProgram, "annotate", "-qy", "-D", "tiny", "repository")
+	return cpu
+}
+
+func (d *desktop) addDependents(count int) {
+	for i := range count {
+		name := fmt.Sprint("tiny-user", i)
+		const makefile = "PORTNAME=%s\nPORTVERSION=1\nCATEGORIES=misc\nRUN_DEPENDS=tiny:%s\n.include <bsd.port.mk>\n"
+		write(tree+"/misc/"+name+"/Makefile", fmt.Sprintf(makefile, name, tinyPort))
+		m := manifest{Name: name, Version: "1", Origin: "misc/" + name, Deps: map[string]pkg.Dependency{"tiny": {Origin: tinyPort, Version: "1"}}}
+		d.run("/", pkgProgram, "add", "-q", d.writePackages(d.scratch, []manifest{m})[0])
 	}
-	fmt.Printf("  rebuild of %s, beyond its make package and pkg add; one make -V there takes %.0f ms\n",
-		tinyPort, milliseconds(median(units)))
-	around := slices.Clone(added)
-	for i := range around {
-		around[i] -= planning[i]
-	}
-	fmt.Printf("    the plan %.1f x, around the build %.1f x; a run with nothing to do %.1f x\n",
-		ratio(planning, units), ratio(around, units), ratio(idle, units))
 }
 
 // wholeTree shows how the cost grows with the number of ports.

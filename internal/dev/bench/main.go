@@ -39,6 +39,8 @@ var parts = []part{
 	{"recursive", (*bench).recursiveBuild},
 	{"ports", (*bench).realPorts},
 	{"desktop", (*bench).desktop},
+	{"fewer", (*bench).fewerBuilds},
+	{"byhand", (*bench).builtByHand},
 	{"whole", (*bench).wholeTree},
 	{"questions", (*bench).questions},
 	{"check", (*bench).largeTree},

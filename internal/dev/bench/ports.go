@@ -34,6 +34,7 @@ func (b *bench) isOnPortsHost(part string) bool {
 		check(cmd.Run())
 		return false
 	}
+	os.Unsetenv("AWK")                                     // It is for bsda2, and the framework would take it too.
 	if compiler := os.Getenv("PORTS_CC"); compiler != "" { // Such as clang, which FreeBSD has.
 		links := map[string]string{"/usr/bin/cc": compiler, "/usr/bin/c++": strings.Replace(compiler, "clang", "clang++", 1)}
 		for link, target := range links {

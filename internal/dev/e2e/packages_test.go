@@ -136,7 +136,7 @@ func (s *system) rebuildsOnce(built string) string {
 	return said
 }
 
-var whence = regexp.MustCompile(`^\S+ (buildflags|repository) |^\S* *$`)
+var whence = regexp.MustCompile(`^\S+ (buildflags|repository|repo_type) |^\S* *$`)
 
 // state returns each file below the prefix with its content, and what pkg knows of each package.
 func (s *system) state() string {
