@@ -59,35 +59,21 @@ type Answers struct {
 	Changes      map[installed.Comparison]affected.Change
 	// Offers has what the catalogues have under a name.
 	Offers map[string][]pkg.Package
-	// Found tells whether the framework would find what a dependency's pattern or a soname stands for.
-	Found map[string]Finding
+	// OnDisk tells whether the framework would find a dependency's file, program or library.
+	OnDisk map[string]bool
 	// FileNames has the last part of the path of each library in an installed package.
 	FileNames map[string][]string
 	Older     map[Versions]bool
-	Admitted  map[Admission]bool
-}
-
-// A Finding has the package that meets a version bound. A file is only there or not.
-type Finding struct {
-	IsThere bool
-	Package string
 }
 
 // Versions asks whether A is older than B.
 type Versions struct{ A, B string }
 
-// An Admission asks whether a version is within a bound.
-type Admission struct {
-	Bound   pkg.Bound
-	Version string
-}
-
 // Questions are the keys that the tables of Answers lack.
 type Questions struct {
-	Descriptions, Offers, Found, FileNames map[string]bool
-	Changes                                map[installed.Comparison]bool
-	Older                                  map[Versions]bool
-	Admitted                               map[Admission]bool
+	Descriptions, Offers, OnDisk, FileNames map[string]bool
+	Changes                                 map[installed.Comparison]bool
+	Older                                   map[Versions]bool
 	// Count goes up with each look for an answer that is not there. While it is not zero, the plan is only a draft.
 	Count int
 }
@@ -118,13 +104,10 @@ func (d *decider) offers(name string) []pkg.Package {
 	return answer(d.Offers, name, &d.open.Offers, &d.open.Count)
 }
 
-// find hopes for the best until it is told, so that a draft asks nothing about a port that may not be needed.
-func (d *decider) find(pattern string) Finding {
-	if _, isKnown := d.Found[pattern]; !isKnown {
-		answer(d.Found, pattern, &d.open.Found, &d.open.Count)
-		return Finding{IsThere: true}
-	}
-	return d.Found[pattern]
+// isOnDisk hopes for the best until it is told, so that a draft asks nothing about a port that may not be needed.
+func (d *decider) isOnDisk(pattern string) bool {
+	before := d.open.Count
+	return answer(d.OnDisk, pattern, &d.open.OnDisk, &d.open.Count) || d.open.Count > before
 }
 
 func (d *decider) fileNames(name string) []string {
@@ -135,6 +118,8 @@ func (d *decider) isOlder(a, b string) bool {
 	return a != b && answer(d.Older, Versions{a, b}, &d.open.Older, &d.open.Count)
 }
 
+// admits hopes for the best too.
 func (d *decider) admits(bound pkg.Bound, version string) bool {
-	return bound.TakesAnyVersion() || answer(d.Admitted, Admission{bound, version}, &d.open.Admitted, &d.open.Count)
+	before := d.open.Count
+	return bound.Admits(version, d.isOlder) || d.open.Count > before
 }

@@ -66,7 +66,7 @@ func (g *Gatherer) Refresh() error {
 		return err
 	}
 	g.Inventory = installed.InventoryOf(packages, g.Tree.Tree)
-	g.Found, g.FileNames = nil, nil
+	g.OnDisk, g.FileNames = nil, nil
 	return nil
 }
 
@@ -122,7 +122,9 @@ func (g *Gatherer) MissingLibrary(packages []pkg.Package) (soname string, err er
 
 func (g *Gatherer) answerAll(decide func() Questions) error {
 	for open := decide(); open.Count > 0; open = decide() {
-		g.findAll(keys(open.Found))
+		for pattern := range open.OnDisk {
+			put(&g.OnDisk, pattern, isOnDisk(pattern))
+		}
 		err := errors.Join(
 			g.describeAll(keys(open.Descriptions)),
 			g.compareAll(open.Changes),
@@ -231,21 +233,6 @@ func (g *Gatherer) askCatalogues(names []string) (err error) {
 	return nil
 }
 
-// findAll looks as the framework does: by pkg for a bound, and else on the disk.
-func (g *Gatherer) findAll(patterns []string) {
-	var bounds []pkg.Bound
-	for _, pattern := range patterns {
-		if bound, isBound := pkg.AsBound(pattern); isBound {
-			bounds = append(bounds, bound)
-		} else {
-			put(&g.Found, pattern, Finding{IsThere: isOnDisk(pattern)})
-		}
-	}
-	for bound, name := range g.Pkg.Meeting(bounds) {
-		put(&g.Found, string(bound), Finding{IsThere: name != "", Package: name})
-	}
-}
-
 func isOnDisk(pattern string) bool {
 	if filepath.IsAbs(pattern) {
 		return source.StatOf(pattern).Exists()
@@ -288,9 +275,6 @@ func (g *Gatherer) listLibraries(names []string) error {
 }
 
 func (g *Gatherer) compareVersions(open Questions) error {
-	for q := range open.Admitted {
-		put(&g.Admitted, q, g.Pkg.Admits(q.Bound, q.Version))
-	}
 	for q := range open.Older {
 		isOlder, err := g.Pkg.IsOlder(q.A, q.B)
 		if err != nil {

@@ -82,7 +82,7 @@ func (d *decider) hasLibrary(soname string, dependencies map[string]bool, future
 	}
 	if isGoing {
 		return false
-	} else if d.find(soname).IsThere {
+	} else if d.isOnDisk(soname) {
 		return true
 	}
 	isThere := false

@@ -39,7 +39,7 @@ func (d *decider) addBuildNeeds(n *node) {
 func (d *decider) addSource(n *node, source portmake.Dependency) {
 	port, isKnown := d.describe(source.Origin)
 	isAdded := slices.ContainsFunc(n.Sources, func(other portmake.Description) bool { return other.Origin == port.Origin })
-	if !isKnown || isAdded || d.find(source.Pattern).IsThere {
+	if !isKnown || isAdded || d.isMet(source.Pattern) {
 		return
 	}
 	n.Sources = append(n.Sources, port)
@@ -87,6 +87,25 @@ func (d *decider) addNeed(n *node, need portmake.Dependency, isTool bool) {
 	n.requires = append(n.requires, giver)
 }
 
+// find looks as the framework does: among the packages for a bound, and else on the disk. A file has no package's name.
+func (d *decider) find(pattern string) (name string, isThere bool) {
+	bound, isBound := pkg.AsBound(pattern)
+	if !isBound {
+		return "", d.isOnDisk(pattern)
+	}
+	for _, p := range d.Packages {
+		if bound.Names(p.Name) && d.admits(bound, p.Version) {
+			return p.Name, true
+		}
+	}
+	return "", false
+}
+
+func (d *decider) isMet(pattern string) bool {
+	_, isThere := d.find(pattern)
+	return isThere
+}
+
 // isLeaving reports whether the flavor that a dependency names is giving way to another.
 func (d *decider) isLeaving(port installed.Port, need portmake.Dependency) bool {
 	n := d.replacing[port.Origin]
@@ -95,8 +114,8 @@ func (d *decider) isLeaving(port installed.Port, need portmake.Dependency) bool 
 
 // isEnough reports whether an installed port has the version, the soname and the subpackage that are asked for.
 func (d *decider) isEnough(port installed.Port, need portmake.Dependency) bool {
-	if bound, isBound := pkg.AsBound(need.Pattern); isBound {
-		return bound.TakesAnyVersion() && bound.Names(port.Packages[0].Name) || d.find(need.Pattern).IsThere
+	if _, isBound := pkg.AsBound(need.Pattern); isBound {
+		return d.isMet(need.Pattern)
 	}
 	hasSubpackage, hasOtherSoname := need.Subpackage == "", false
 	for _, p := range port.Packages {
@@ -108,7 +127,7 @@ func (d *decider) isEnough(port installed.Port, need portmake.Dependency) bool {
 			hasOtherSoname = hasOtherSoname || stemOf(soname) == stemOf(need.Pattern) && need.Pattern != stemOf(soname)+".so"
 		}
 	}
-	return hasSubpackage && (!hasOtherSoname || d.find(need.Pattern).IsThere)
+	return hasSubpackage && (!hasOtherSoname || d.isOnDisk(need.Pattern))
 }
 
 // update returns the node for an installed port that is not enough.
@@ -129,9 +148,9 @@ func (d *decider) bringUnlessFound(user *node, need portmake.Dependency, isTool 
 	if n := d.givingWayTo(need.Origin); n != nil {
 		return n
 	}
-	if finding := d.find(need.Pattern); finding.IsThere {
-		if provider := d.replacing[d.portOf[finding.Package].Origin]; provider == nil || provider.gives(finding.Package) {
-			user.uses = append(user.uses, finding.Package)
+	if name, isThere := d.find(need.Pattern); isThere {
+		if provider := d.replacing[d.portOf[name].Origin]; provider == nil || provider.gives(name) {
+			user.uses = append(user.uses, name)
 			return nil
 		}
 	}

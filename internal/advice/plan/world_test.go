@@ -111,12 +111,6 @@ func (w *world) changeOf(c installed.Comparison) affected.Change {
 	return affected.Change{Origin: c.Origin, Successor: set.one("to", ""), Effects: []affected.Effect{effect}}
 }
 
-// isWithin knows only the operator >=, and versions that sort as text.
-func isWithin(bound pkg.Bound, version string) bool {
-	_, least, _ := strings.Cut(string(bound), ">=")
-	return version >= least
-}
-
 func (w *world) answer(open Questions) {
 	for origin := range open.Descriptions {
 		d, isPort := w.tree[origin]
@@ -135,22 +129,14 @@ func (w *world) answer(open Questions) {
 			put(&w.Offers, offer.Name, []pkg.Package{offer})
 		}
 	}
-	for pattern := range open.Found {
-		put(&w.Found, pattern, Finding{IsThere: pattern == "libc.so.7" || pattern == "sh"})
-		for _, p := range w.Packages {
-			if bound, isBound := pkg.AsBound(pattern); isBound && bound.Names(p.Name) && isWithin(bound, p.Version) {
-				w.Found[pattern] = Finding{true, p.Name}
-			}
-		}
+	for pattern := range open.OnDisk {
+		put(&w.OnDisk, pattern, pattern == "libc.so.7" || pattern == "sh")
 	}
 	for name := range open.FileNames {
 		put(&w.FileNames, name, []string{"lib" + name + "-private.so.1"})
 	}
 	for q := range open.Older {
 		put(&w.Older, q, q.A < q.B)
-	}
-	for q := range open.Admitted {
-		put(&w.Admitted, q, isWithin(q.Bound, q.Version))
 	}
 }
 

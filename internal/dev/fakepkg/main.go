@@ -76,8 +76,6 @@ func run(c call) error {
 		return nil
 	case "query":
 		return db.query(c)
-	case "info":
-		return errors.New("no package meets that bound")
 	case "which":
 		return db.which(c.operands)
 	case "pack": // For the small framework.

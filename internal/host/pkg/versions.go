@@ -5,6 +5,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"buildflagsd/internal/base/lazy"
 )
 
 // IsOlder reports whether version a comes before b.
@@ -43,45 +45,31 @@ func (b Bound) TakesAnyVersion() bool {
 	return versions == ">0" || versions == ">=0"
 }
 
-// Admits reports whether a version is within a bound. It says no if pkg fails.
-func (t Tool) Admits(bound Bound, version string) bool {
-	_, versions := bound.split()
-	return t.do("version", "-T", "any-"+version, "any"+versions) == nil
-}
+var limitPattern = lazy.Regexp(`([<>]=?|==?)([^<=>]*)`)
 
-// Meeting returns, for each of the bounds, the name of an installed package that meets it, or "".
-func (t Tool) Meeting(bounds []Bound) map[Bound]string {
-	met := map[Bound]string{}
-	for len(bounds) > 0 {
-		var batch []Bound
-		batch, bounds = withDistinctNames(bounds)
-		args := []string{"info", "-Eg", "--"}
-		for _, bound := range batch {
-			args = append(args, string(bound))
+// Admits reports whether a version is within a bound. pkg cannot be asked that: version -T only matches globs,
+// and info looks only at what is installed, and carries the limit of one argument over to the next.
+func (b Bound) Admits(version string, isOlder func(a, b string) bool) bool {
+	if b.TakesAnyVersion() {
+		return true
+	}
+	for _, match := range limitPattern().FindAllStringSubmatch(string(b), -1) {
+		var isWithin bool
+		switch operator, limit := match[1], match[2]; operator {
+		case "<":
+			isWithin = isOlder(version, limit)
+		case "<=":
+			isWithin = !isOlder(limit, version)
+		case ">":
+			isWithin = isOlder(limit, version)
+		case ">=":
+			isWithin = !isOlder(version, limit)
+		default:
+			isWithin = !isOlder(version, limit) && !isOlder(limit, version)
 		}
-		text, _ := t.output(args...) // It fails if any is not met.
-		for _, bound := range batch {
-			met[bound] = ""
-			for found := range strings.FieldsSeq(text) {
-				if name := found[:max(0, strings.LastIndex(found, "-"))]; bound.Names(name) {
-					met[bound] = name
-				}
-			}
+		if !isWithin {
+			return false
 		}
 	}
-	return met
-}
-
-// withDistinctNames picks bounds that one pkg info can answer, since it does not say which of them a package meets.
-func withDistinctNames(bounds []Bound) (batch, rest []Bound) {
-	isTaken := map[string]bool{}
-	for _, bound := range bounds {
-		if name, _ := bound.split(); isTaken[name] || len(batch) == argumentsAtOnce {
-			rest = append(rest, bound)
-		} else {
-			isTaken[name] = true
-			batch = append(batch, bound)
-		}
-	}
-	return batch, rest
+	return true
 }
