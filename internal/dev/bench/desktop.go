@@ -120,11 +120,9 @@ func (d *desktop) aroundABuild() {
 		return
 	}
 	output(d.portMake(d.ours, tinyPort, "install"))
-	unit := measure(d.portMake(d.ours, tinyPort, "-V", "PKGNAME")).cpu
-	for range 10 {
-		unit = min(unit, measure(d.portMake(d.ours, tinyPort, "-V", "PKGNAME")).cpu)
-	}
-	fmt.Printf("  rebuild of %s, beyond its make package, pkg create and pkg upgrade, in make -V there (%.0f ms)\n", tinyPort, milliseconds(unit))
+	plain, presets := d.oneMakeInTiny(conf("plain", "")), d.oneMakeInTiny(d.ours)
+	const heading = "  rebuild of %s, beyond its make package, pkg create and pkg upgrade; make -V takes %.0f ms there, and %.0f with presets\n"
+	fmt.Printf(heading, tinyPort, milliseconds(plain), milliseconds(presets))
 	for _, dependents := range []int{0, 20} {
 		d.addDependents(dependents)
 		var planning, added []time.Duration
@@ -136,9 +134,19 @@ func (d *desktop) aroundABuild() {
 			planning = append(planning, measure(d.ourCommand(d.ours, "rebuild", "-n")).cpu)
 			added = append(added, measure(d.ourCommand(d.ours, "rebuild", "-y")).cpu-bare-planning[round])
 		}
-		const format = "    with %2d dependents: the plan %.1f, around the build %.1f\n"
-		fmt.Printf(format, dependents, float64(median(planning))/float64(unit), float64(median(added))/float64(unit))
+		const format = "    with %2d dependents: the plan %4.0f ms; around the build %4.0f ms, %.1f x make -V, %.1f x with presets\n"
+		around := median(added)
+		fmt.Printf(format, dependents, milliseconds(median(planning)), milliseconds(around),
+			float64(around)/float64(plain), float64(around)/float64(presets))
 	}
+}
+
+func (d *desktop) oneMakeInTiny(c *contender) time.Duration {
+	var times []time.Duration
+	for range 11 {
+		times = append(times, measure(d.portMake(c, tinyPort, "-V", "PKGNAME")).cpu)
+	}
+	return median(times)
 }
 
 // bareRebuild returns the CPU time of what any tool has to do.

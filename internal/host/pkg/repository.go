@@ -23,6 +23,9 @@ type Repository struct {
 // With the highest priority it wins over the user's repositories, whatever versions those have.
 const repositoryConf = OwnRepository + ": { url: %q, priority: 1000000 }\n"
 
+// Compressing the catalogue would take longer than all the rest.
+const repositoryMeta = `version = 2; packing_format = "tar";`
+
 // NewRepository makes one in a directory on the files' own file system. Whatever was there goes.
 func (t Tool) NewRepository(dir string, files []string) (Repository, error) {
 	r := Repository{t, dir}
@@ -30,6 +33,7 @@ func (t Tool) NewRepository(dir string, files []string) (Repository, error) {
 		os.RemoveAll(dir),
 		os.MkdirAll(dir+"/All", 0o700),
 		os.Mkdir(r.confDir(), 0o700),
+		os.WriteFile(dir+"/wanted-meta", []byte(repositoryMeta), 0o600),
 		os.WriteFile(r.confDir()+"/repo.conf", fmt.Appendf(nil, repositoryConf, "file://"+dir), 0o600))
 	for _, file := range files {
 		err = errors.Join(err, os.Link(file, filepath.Join(dir, "All", filepath.Base(file))))
@@ -37,7 +41,7 @@ func (t Tool) NewRepository(dir string, files []string) (Repository, error) {
 	if err != nil {
 		return r, err
 	}
-	if err := t.do("repo", "-q", dir); err != nil {
+	if err := t.do("repo", "-q", "-m", dir+"/wanted-meta", dir); err != nil {
 		return r, err
 	}
 	return r, r.alone().do("update", "-fq")
