@@ -16,7 +16,7 @@ done
 # Naming a version keeps the tool out of go.mod.
 "$GO" run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
 # Whether other projects' pages are installed here says nothing about ours.
-complaints=$(cd docs/man && mandoc -Tlint ./* 2>&1 | sed -E '/not found: Xr (make|pkg|syslog) |outdated mandoc.db/d')
+complaints=$(cd docs/man && mandoc -Tlint ./* 2>&1 | sed -E '/not found: Xr (make|periodic|pkg|syslog) |outdated mandoc.db/d')
 if [ -n "$complaints" ]; then
 	echo "$complaints" >&2
 	exit 1

@@ -225,10 +225,7 @@ type runner func(context.Context, plan.Plan, rebuild.Watcher) (rebuild.Report, e
 
 func (r rebuildRequest) run(out *results, p plan.Plan, run runner) error {
 	return interrupt.Catch(func(ctx context.Context) error {
-		ctx, stop := context.WithCancel(ctx)
-		defer stop()
-		out.onClose = stop
-		report, err := run(ctx, p, &runWatcher{out: out, progress: &results{file: os.Stderr, onClose: stop}})
+		report, err := run(ctx, p, &runWatcher{out: out, progress: &results{file: os.Stderr}})
 		printReport(out, report, len(p.Steps) > 0)
 		if r.asJSON {
 			err = errors.Join(err, printJSON(reportAsJSON(report)))
@@ -236,7 +233,7 @@ func (r rebuildRequest) run(out *results, p plan.Plan, run runner) error {
 		if err != nil {
 			printError(err) // A signal ends the program before main could.
 			return errReported
-		} else if ctx.Err() != nil {
+		} else if report.IsCutShort {
 			notice("interrupted; each program works as it did, and the next rebuild does what is left")
 			return errReported
 		}

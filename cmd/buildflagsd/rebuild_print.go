@@ -11,17 +11,10 @@ import (
 	"buildflagsd/internal/advice/plan"
 )
 
-// results is an output whose reader may go away. That ends a run as Ctrl-C does.
-type results struct {
-	file    *os.File
-	onClose func()
-}
+// results is where a run's lines go. A reader that has gone is for interrupt.Catch to notice.
+type results struct{ file *os.File }
 
-func (r *results) line(parts ...string) {
-	if _, err := r.file.WriteString(strings.Join(parts, "") + "\n"); err != nil && r.onClose != nil {
-		r.onClose()
-	}
-}
+func (r *results) line(parts ...string) { r.file.WriteString(strings.Join(parts, "") + "\n") }
 
 func printPlan(out *results, p plan.Plan, nothingToDo string) {
 	if len(p.Steps)+len(p.PassedOver) == 0 {

@@ -160,9 +160,18 @@ func (r *run) whoMustFollow(look lookBefore, b plan.Build) (d dependents, err er
 			d.obstacle = fmt.Errorf("%s must follow (%s), and has no port", user.Name, reason)
 		case reason != "":
 			d.byOrigin[port.Origin] = append(d.byOrigin[port.Origin], plan.Following{Leader: leader, Reason: reason})
-		case isPort && look.exports.hasOtherHeadersThan(now):
+		case isPort && look.exports.hasOtherHeadersThan(now) && !r.isBuiltAgainst(port.Packages, b):
 			d.mayHoldCopies = append(d.mayHoldCopies, port.Origin)
 		}
 	}
 	return d, nil
+}
+
+// isBuiltAgainst reports whether some installed packages were built with a build like b, which has now come back.
+func (r *run) isBuiltAgainst(packages []pkg.Package, b plan.Build) bool {
+	against := plan.Against(packages, nil)
+	if kept, isKept := r.repository.installedAs(packages); isKept {
+		against = kept.Against
+	}
+	return against[b.Packages[0].Name] == plan.IdentityOf(b.Packages[0].Package)
 }

@@ -33,6 +33,8 @@ type Report struct {
 	PassedOver []plan.Step
 	// Services are those of the replaced packages that are running.
 	Services []string
+	// IsCutShort is set if the run was stopped before its end.
+	IsCutShort bool
 }
 
 // A Watcher hears of a run as it goes.
@@ -90,6 +92,7 @@ func (r *run) all() (Report, error) {
 			err = r.do(r.takeNext())
 		}
 	}
+	r.report.IsCutShort = r.ctx.Err() != nil
 	if len(r.pending) > 0 {
 		err = errors.Join(err, r.giveUp("the run was stopped"))
 	}
@@ -185,8 +188,13 @@ func (r *run) finishGroup() error {
 	defer clear(r.followed)
 	return r.Record().Update(func(known *record.Record) {
 		for _, outcome := range done {
-			if !r.isUndo {
-				known.Accept([]string{outcome.Origin}, r.Present)
+			if r.isUndo {
+				continue
+			}
+			known.Accept([]string{outcome.Origin}, r.Present)
+			// A default build has no note to say that the settings chose its flavor, and would keep it without them.
+			if port, isPort := r.PortOf(outcome.Name); isPort && outcome.Was != "" && outcome.Was != outcome.Origin {
+				known.Vouch(port.Packages, known.Store(r.Present))
 			}
 		}
 		for name, leaders := range r.followed {

@@ -78,7 +78,7 @@ func (s *Session) Close() {
 	}
 }
 
-// openLog keeps the last log of each port. Only root may read it, since it shows the settings.
+// openLog keeps the log of each port since its last build. Only root may read it, since it shows the settings.
 func (s *Session) openLog(origin string, isNew bool) (*os.File, error) {
 	dir := s.Tree.Cache + beside.Logs
 	if err := os.MkdirAll(dir, 0o700); err != nil {

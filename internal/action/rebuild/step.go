@@ -10,6 +10,7 @@ import (
 	"buildflagsd/internal/advice/plan"
 	"buildflagsd/internal/host/pkg"
 	"buildflagsd/internal/host/record"
+	"buildflagsd/internal/host/source"
 )
 
 // These two end a step without being its fault.
@@ -29,7 +30,7 @@ func (r *run) carryOut(outcome *Outcome) (dependents, error) {
 	if r.tries[step.Origin]++; r.tries[step.Origin] > mostTries {
 		return dependents{}, errors.New("it would have to be replaced again and again")
 	}
-	log, err := r.openLog(step.Origin, true)
+	log, err := r.openLog(step.Origin, step.Action == plan.Compile)
 	if err != nil {
 		return dependents{}, err
 	}
@@ -184,7 +185,12 @@ func (r *run) compile(step plan.Step, log *os.File) (plan.Build, error) {
 	builder := builder{ctx: r.ctx, tree: r.Tree, log: log, lock: r.lock.File()}
 	paths, err := builder.build(step)
 	if err != nil {
-		return plan.Build{}, err // The work directory stays, for a look at it.
+		if r.ctx.Err() != nil {
+			builder.clean(step.Port)
+		} else if source.StatOf(step.Port.WorkDir).Exists() {
+			err = fmt.Errorf("%w, and has left %s", err, step.Port.WorkDir)
+		}
+		return plan.Build{}, err
 	}
 	b := plan.Build{Origin: step.Origin}
 	for _, path := range paths {

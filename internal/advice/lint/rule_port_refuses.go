@@ -2,6 +2,7 @@ package lint
 
 import (
 	"cmp"
+	"strings"
 
 	"buildflagsd/internal/host/ports"
 )
@@ -26,7 +27,7 @@ func (c *checker) refusalFix(complaint complaint) string {
 	case objectsOnPurpose().MatchString(s.Name):
 		return s.Name + " is a port's own reason not to build, and no list of ports; " +
 			"set it in the location of each, as in */www/firefox {" + s.Name + "= is not wanted}"
-	case ports.IsOptionList(s.Name):
+	case ports.IsOptionList(s.Name) && strings.Contains(complaint.text, " one of "): // The rule of a group.
 		fix := "switch the other options of that group too, in the opposite list"
 		if c.subjects(s) == nil {
 			fix += ", or make an exception with " + ports.OptionsName(complaint.origins[0]) + "_SET and _UNSET"

@@ -33,8 +33,8 @@ func (j *judge) candidates() (candidates []candidate) {
 			differences: slices.DeleteFunc(slices.Clone(outcome.Differences), isIrrelevant),
 			inSources:   slices.DeleteFunc(inSources[i], isIrrelevant),
 		}
-		// The flavors are the port's to know, so a condition on them shows only there.
-		mayDifferByFlavor := outcome.TextsDiffer && j.isReadBySettings("FLAVOR")
+		// The flavors are the port's to know.
+		mayDifferByFlavor := outcome.TextsDiffer && j.namesFlavor
 		differs := len(c.differences) > 0 || len(c.inSources) > 0 || slices.ContainsFunc(editedDialogs, answersTo)
 		isSpared := j.Subjects[origin].IsTool && !j.namesPort(c) && !slices.ContainsFunc(editedDialogs, answersTo)
 		if (differs || mayDifferByFlavor) && !isSpared || outcome.Err != nil {

@@ -57,18 +57,30 @@ func (e effect) suspects(causes []affected.Difference) (suspects []affected.Diff
 	return suspects
 }
 
-// withPlaces gives each effect its line. One that has none, as a dependency has none, likely follows from the effect before it.
+// withPlaces gives each effect its line. One without a suspect, such as a dependency, follows from the options if any
+// has changed, and else from the edits. It gets their line if they have only one.
 func (j *judge) withPlaces(effects []effect, causes []affected.Difference, origin string) (placed []affected.Effect) {
 	causes = slices.DeleteFunc(slices.Clone(causes), func(d affected.Difference) bool { return d.Place == "" })
-	place := ""
-	if len(causes) == 1 {
-		place = causes[0].Place
-	}
+	var likely []string
 	for _, e := range effects {
+		place := ""
 		if suspects := e.suspects(causes); suspects != nil {
 			place = cmp.Or(j.PlaceOf(suspects[0].Name, origin, e.clues...), suspects[0].Place)
 		}
+		if place != "" && e.kind == affected.OptionEffect {
+			likely = append(likely, place)
+		}
 		placed = append(placed, affected.Effect{Kind: e.kind, Text: e.text, Place: place})
+	}
+	if likely == nil {
+		for _, cause := range causes {
+			likely = append(likely, cause.Place)
+		}
+	}
+	if likely = slices.Compact(likely); len(likely) == 1 {
+		for i := range placed {
+			placed[i].Place = cmp.Or(placed[i].Place, likely[0])
+		}
 	}
 	return placed
 }

@@ -130,6 +130,10 @@ func (j *judge) change(c candidate, v verdict) affected.Change {
 		v.causes, v.dialogName = c.differences, ports.OptionsName(c.origin)
 	}
 	causes := slices.Clone(v.causes)
+	if was, now := ports.Flavor(c.origin), ports.Flavor(v.successor); now != "" && j.PlaceOf("FLAVOR", c.origin) != "" {
+		causes = slices.DeleteFunc(causes, func(d affected.Difference) bool { return d.Name == "FLAVOR" })
+		causes = append(causes, affected.Difference{Name: "FLAVOR", Old: &was, New: &now, NewText: now})
+	}
 	for i, cause := range causes {
 		causes[i].Place = j.PlaceOf(cause.Name, c.origin)
 	}

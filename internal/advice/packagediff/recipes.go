@@ -76,7 +76,7 @@ func (j *judge) compare(c candidate, oldOrigin, newOrigin string) verdict {
 }
 
 func (j *judge) nothingElseDiffers(c candidate) bool {
-	mayDifferUnseen := len(j.EditedDialogs()) > 0 || j.isReadBySettings("FLAVOR")
+	mayDifferUnseen := len(j.EditedDialogs()) > 0 || j.namesFlavor
 	return len(c.differences) == 0 && len(c.inSources) == 0 && !mayDifferUnseen
 }
 

@@ -30,6 +30,8 @@ type variables struct {
 	// perPortLists are the variables such as ftp_curl_VARS.
 	perPortLists   []string
 	renamesOptions bool
+	// namesFlavor is set if they read FLAVOR or choose one. Neither shows in a directory's values.
+	namesFlavor bool
 }
 
 var condition = lazy.Regexp(`^\s*\.\s*(el)?if`)
@@ -67,6 +69,7 @@ func (v *variables) learn(line string) {
 			v.tested[name] = true
 		}
 	}
+	v.namesFlavor = v.namesFlavor || slices.Contains(words, "FLAVOR")
 	if slices.Contains(words, "OPTIONS_NAME") || slices.Contains(words, "OPTIONS_FILE") {
 		v.renamesOptions = true
 	}

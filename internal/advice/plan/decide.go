@@ -119,7 +119,8 @@ func (d *decider) plan() Plan {
 		case n.Action == Pass:
 			p.PassedOver = append(p.PassedOver, n.Step)
 		default:
-			n.Follows = d.Followers[n.Was] != nil || slices.ContainsFunc(n.requires, func(leader *node) bool { return slices.Contains(leader.followers, n) })
+			isItsLeader := func(other *node) bool { return slices.Contains(other.followers, n) }
+			n.Follows = d.Followers[n.Was] != nil || slices.ContainsFunc(n.requires, isItsLeader)
 			p.Steps = append(p.Steps, n.Step)
 			if n.isTool {
 				d.tools[ports.WithoutFlavor(n.Origin)] = true

@@ -182,7 +182,7 @@ func (d *decider) brokenBy(port installed.Port) (followings []Following) {
 		followings = slices.Concat(followings, d.lostLibraries(p), d.Stranded[p.Name])
 		for _, leader := range d.customLeaders(p) {
 			if p.Note == "" {
-				followings = append(followings, Following{leader, "its default build is back, and does not fit your " + leader})
+				followings = append(followings, Following{leader, "its default build does not fit your " + leader})
 			}
 		}
 	}

@@ -40,8 +40,18 @@ func (d *decider) settle(n *node) {
 		n.passOver(fmt.Sprintf(text, n.Version, n.Replaces[0].Version, ports.WithoutFlavor(n.Origin)))
 	default:
 		n.Action = Compile
+		if n.Was == "" && !d.NoFetch && len(d.Repositories) > 0 {
+			n.addReason(d.whyNotFetched(n))
+		}
 		d.addRunNeeds(n)
 	}
+}
+
+func (d *decider) whyNotFetched(n *node) string {
+	if reason := firstReason(d.compare(installed.Comparison{Origin: n.Origin, AsTool: n.isTool})); reason != "" {
+		return reason
+	}
+	return "no repository has a package that will do"
 }
 
 // isDowngrade is false for a new name. The versions of php81 and php80 say nothing about the tree.

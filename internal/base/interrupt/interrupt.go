@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 	"syscall"
+
+	"golang.org/x/sys/unix"
 )
 
 // Signals belong to the whole process, and so does this list.
@@ -60,11 +62,12 @@ func end(s os.Signal) {
 }
 
 // Catch does work that must come to its own end. Meanwhile a signal only ends ctx, and takes its usual effect afterwards.
-// A write to a closed pipe then fails, rather than end the process.
+// So does the end of the program that reads our output.
 func Catch(work func(ctx context.Context) error) error {
 	ctx, stop := context.WithCancel(context.Background())
 	defer stop()
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	go stopOnClosedPipe(ctx, stop)
 	caught.Lock()
 	caught.stop = stop
 	caught.Unlock()
@@ -77,6 +80,22 @@ func Catch(work func(ctx context.Context) error) error {
 		end(caught.signal)
 	}
 	return err
+}
+
+// stopOnClosedPipe does not wait for a write to fail, since the next one may be hours away.
+func stopOnClosedPipe(ctx context.Context, stop func()) {
+	var pipes []unix.PollFd
+	for fd, file := range map[int32]*os.File{1: os.Stdout, 2: os.Stderr} {
+		if info, err := file.Stat(); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
+			pipes = append(pipes, unix.PollFd{Fd: fd}) // An error or a hangup is reported unasked.
+		}
+	}
+	const patienceInMilliseconds = 200
+	for pipes != nil && ctx.Err() == nil {
+		if closed, _ := unix.Poll(pipes, patienceInMilliseconds); closed > 0 {
+			stop()
+		}
+	}
 }
 
 // Guard calls start. If that succeeds, an interrupt calls undo, until the caller has called release.
