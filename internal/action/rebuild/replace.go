@@ -229,11 +229,14 @@ func (s *Session) finishInstall(b plan.Build, wanted []pkg.Package) (installed [
 	if err = cmp.Or(err, s.Refresh()); err != nil {
 		return nil, err
 	}
-	files, err := s.Pkg.Files(pkg.Names(wanted)...)
+	backups := slices.DeleteFunc(slices.Clone(s.Packages), func(p pkg.Package) bool { return !p.IsBackup() })
+	files, err := s.Pkg.Files(pkg.Names(slices.Concat(wanted, backups))...)
+	for _, paths := range files {
+		err = errors.Join(err, syncFiles(paths))
+	}
 	for _, p := range wanted {
 		installed = append(installed, pkg.SetOf(s.Packages)[p.Name])
 		s.BuiltWith[p.Name] = b.Settings
-		err = errors.Join(err, syncFiles(files[p.Name]))
 	}
 	if err != nil || len(installed) == 0 {
 		return nil, err

@@ -106,17 +106,19 @@ func MessagesIn(said string) string {
 // UpgradeOthers is the user's own pkg upgrade, at their terminal, but for the packages that the repository holds.
 // Those keep the libraries that they need. The zero Repository holds none.
 func (t Tool) UpgradeOthers(held Repository, stdout io.Writer, flags ...string) error {
+	// Having upgraded itself, pkg looks for the new one by its name, and starts it with the same arguments.
+	// It would then complain of each -o, so the settings go into the environment.
+	environment := append(os.Environ(), "PATH="+filepath.Dir(t.program)+":"+os.Getenv("PATH"))
 	if held.dir != "" {
 		dirs, err := t.output("config", "REPOS_DIR")
 		if err != nil {
 			return err
 		}
 		all := append(strings.Split(strings.TrimSpace(dirs), "\n"), held.confDir())
-		t = t.With("REPOS_DIR="+strings.Join(all, ","), "BACKUP_LIBRARIES=yes", "CONSERVATIVE_UPGRADE=yes")
+		environment = append(environment, "REPOS_DIR="+strings.Join(all, ","), "BACKUP_LIBRARIES=yes", "CONSERVATIVE_UPGRADE=yes")
 	}
 	cmd := exec.Command(t.program, slices.Concat(t.options, []string{"upgrade"}, flags)...)
-	// Having upgraded itself, pkg looks for the new one by its name, and starts it with the same arguments.
-	cmd.Env = append(os.Environ(), "PATH="+filepath.Dir(t.program)+":"+os.Getenv("PATH"))
+	cmd.Env = environment
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, stdout, os.Stderr
 	// Some releases end a dry run with 1 if there is work to do.
 	if err := cmd.Run(); err != nil && (cmd.ProcessState.ExitCode() != 1 || !slices.Contains(flags, "-n")) {
