@@ -158,7 +158,10 @@ func (r rebuildRequest) planAndRun(s settings.Settings, session *rebuild.Session
 		}
 	}
 	if r.undo {
-		return r.run(out, p, session.Undo)
+		if err = r.run(out, p, session.Undo); err == nil && len(p.Steps) > 0 {
+			notice("no setting was changed; the next rebuild goes by them again")
+		}
+		return err
 	}
 	if err := session.Remember(p, checked.clean); err != nil {
 		return err
@@ -172,7 +175,7 @@ func (r rebuildRequest) plan(s settings.Settings, session *rebuild.Session) (p p
 	}
 	for _, origin := range r.Origins {
 		if !slices.ContainsFunc(session.Ports, func(port installed.Port) bool { return port.IsNamedBy([]string{origin}) }) {
-			err = errors.Join(err, fmt.Errorf("no package of %s is installed, so there is none to rebuild", origin))
+			err = errors.Join(err, fmt.Errorf("no package of %s is installed, so there is none to rebuild; install it first", origin))
 		}
 	}
 	if err != nil {

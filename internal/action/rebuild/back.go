@@ -1,13 +1,10 @@
 package rebuild
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 
-	"buildflagsd/internal/advice/affected"
-	"buildflagsd/internal/advice/plan"
 	"buildflagsd/internal/host/pkg"
 )
 
@@ -30,15 +27,15 @@ func (s *Session) Recover() error {
 	return errors.Join(s.tidy(), s.load())
 }
 
-// putBack takes back the unfinished replacements, the latest first. What it cannot take back stays unfinished.
+// putBack takes back the unfinished replacements. What it cannot take back stays unfinished.
 func (s *Session) putBack() error {
 	r := s.repository
 	for len(r.Unfinished) > 0 {
-		entry := r.Unfinished[len(r.Unfinished)-1]
+		entry, rest := firstToGoBack(r.Unfinished)
 		if err := s.revert(entry); err != nil {
 			return fmt.Errorf("%s could not be put back, and may not work; mend that, and run rebuild again: %w", entry.Origin, err)
 		}
-		r.Unfinished = r.Unfinished[:len(r.Unfinished)-1]
+		r.Unfinished = rest
 		if err := r.write(); err != nil {
 			return err
 		}
@@ -46,12 +43,40 @@ func (s *Session) putBack() error {
 	return nil
 }
 
+// firstToGoBack takes the latest, unless that depends on a package which must first get its old name back.
+// Pkg would miss that dependency.
+func firstToGoBack(entries []replacement) (first replacement, rest []replacement) {
+	next := len(entries) - 1
+	for i, entry := range slices.Backward(entries) {
+		if !slices.ContainsFunc(entries, entry.awaitsNameFrom) {
+			next = i
+			break
+		}
+	}
+	return entries[next], slices.Delete(slices.Clone(entries), next, next+1)
+}
+
+func (r replacement) awaitsNameFrom(other replacement) bool {
+	for _, name := range pkg.Names(other.Old) {
+		isDependent := func(p pkg.Package) bool { return p.DependsOn(name) }
+		if other.Origin != r.Origin && !slices.Contains(pkg.Names(other.New), name) && slices.ContainsFunc(r.Old, isDependent) {
+			return true
+		}
+	}
+	return false
+}
+
+// isInTheWay reports whether a new dependency has the name of a package that is to come back, as a new default Perl has.
+func (r replacement) isInTheWay(entries []replacement) bool {
+	return slices.ContainsFunc(entries, func(other replacement) bool { return slices.Contains(pkg.Names(other.Old), r.New[0].Name) })
+}
+
 func (s *Session) revert(entry replacement) error {
 	if err := s.Refresh(); err != nil {
 		return err
 	}
 	present, isAsLeft := entry.presentIn(s.Packages)
-	if !isAsLeft || entry.Old == nil && (present == nil || isNeeded(present, s.Packages)) {
+	if !isAsLeft || entry.Old == nil && (present == nil || isNeeded(present, s.Packages) && !entry.isInTheWay(s.repository.Unfinished)) {
 		return nil
 	}
 	log, err := s.openLog(entry.Origin, false)
@@ -91,68 +116,4 @@ func isNeeded(some, installed []pkg.Package) bool {
 		}
 	}
 	return false
-}
-
-// PlanUndo returns the steps that put back what the last run replaced. Its new dependencies stay, unless one is in the way.
-func (s *Session) PlanUndo() (p plan.Plan) {
-	installed := pkg.SetOf(s.Packages)
-	isWantedBack := map[string]bool{}
-	for _, entry := range s.repository.LastRun {
-		for _, old := range entry.Old {
-			isWantedBack[old.Name] = true
-		}
-	}
-	for _, entry := range slices.Backward(s.repository.LastRun) {
-		step := plan.Step{Change: affected.Change{Origin: entry.Origin}, Action: plan.Reuse, Was: entry.Origin}
-		reason := "the last run brought it, and it has the name of a package that comes back"
-		if entry.Old != nil {
-			step.Build, reason = entry.Saved.Only(entry.Old), "the last run replaced it"
-			step.Origin, step.Name, step.Version = entry.Saved.Origin, entry.Old[0].Name, entry.Old[0].Version
-		} else if step.Build.Origin = entry.Origin; !isWantedBack[entry.New[0].Name] {
-			continue
-		}
-		step.Effects = []affected.Effect{{Text: reason}}
-		for _, left := range entry.New {
-			step.Replaces = append(step.Replaces, installed[left.Name])
-			if installed[left.Name].Install != left.Install {
-				step.Why = left.Name + " has been replaced or removed since"
-			} else if installed[left.Name].Locked {
-				step.Why = left.Name + " is locked; see pkg unlock"
-			}
-		}
-		if !s.repository.hasFiles(step.Build) {
-			step.Why = "its saved package is gone"
-		}
-		if step.Why == "" {
-			p.Steps = append(p.Steps, step)
-		} else {
-			step.Action = plan.Pass
-			p.PassedOver = append(p.PassedOver, step)
-		}
-	}
-	return p
-}
-
-// Undo carries that plan out, all of it or nothing.
-func (s *Session) Undo(ctx context.Context, p plan.Plan, watcher Watcher) (Report, error) {
-	r := newRun(ctx, s, p, watcher)
-	r.isUndo = true
-	return r.all()
-}
-
-// checkUndo is for an undo that has put all its packages back. Others may have come since that need what it has taken away.
-func (r *run) checkUndo() error {
-	for _, outcome := range r.pending {
-		delete(r.Followers, outcome.Origin)
-		delete(r.Followers, outcome.Was)
-	}
-	for origin, followings := range r.Followers {
-		return fmt.Errorf("%s would have to follow, since %s; take the edit back and run rebuild instead", origin, followings[0].Reason)
-	}
-	for _, outcome := range r.pending {
-		if soname, err := r.MissingLibrary(outcome.Build.Contents()); err != nil || soname != "" {
-			return errors.Join(err, fmt.Errorf("%s would lack %s", outcome.Origin, soname))
-		}
-	}
-	return nil
 }

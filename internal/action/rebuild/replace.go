@@ -84,7 +84,8 @@ func (s *Session) save(packages []pkg.Package) (plan.Build, error) {
 		}
 		path, err := s.Pkg.Save(p.Name, dir)
 		if err != nil {
-			return b, fmt.Errorf("%s cannot be saved, so there would be no way back: %w", p.Name, err)
+			const text = "%s cannot be saved, so there would be no way back; if it lacks a file, install it again first: %w"
+			return b, fmt.Errorf(text, p.Name, err)
 		}
 		file, err := s.repository.take(path, p)
 		if err != nil {

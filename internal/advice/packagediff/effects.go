@@ -120,7 +120,13 @@ func listEffect(subject string, added, dropped words) []effect {
 	if parts == nil {
 		return nil
 	}
-	return []effect{{text: subject + ": " + strings.Join(parts, ", "), clues: slices.Concat(added, dropped, []string{subject})}}
+	clues := slices.Concat(added, dropped, []string{subject})
+	for _, word := range clues {
+		if _, value, found := strings.Cut(word, "="); found {
+			clues = append(clues, value) // So -march=haswell leads to CPUTYPE.
+		}
+	}
+	return []effect{{text: subject + ": " + strings.Join(parts, ", "), clues: clues}}
 }
 
 // commandEffect is the last resort. It shows the first step whose commands differ.

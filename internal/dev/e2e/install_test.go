@@ -69,7 +69,8 @@ func TestThePeriodicScriptSpeaksOnlyIfThereIsNews(t *testing.T) {
 	stub := kit.Write(t, s.root+"/stub", "#!/bin/sh\nprintf \"$SAYS\"\nexit $CODE\n")
 	kit.Check(t, os.Chmod(stub, 0o755))
 	script := strings.NewReplacer("/usr/local/sbin/buildflagsd", stub, "/etc/defaults", s.root).Replace(kit.Read(checkout + "/rc.d/buildflagsd.periodic"))
-	const heading = "\nCustom packages that need buildflagsd upgrade, or a newer ports tree:\n"
+	s.env["PKG_BIN"] = "true"
+	const heading = "\nChecking custom packages; buildflagsd(8) explains the states:\n"
 	for _, c := range []struct {
 		enable, says, code string
 		want               kit.Result
@@ -82,6 +83,12 @@ func TestThePeriodicScriptSpeaksOnlyIfThereIsNews(t *testing.T) {
 		s.env["daily_status_buildflagsd_enable"], s.env["SAYS"], s.env["CODE"] = c.enable, c.says, c.code
 		kit.Equal(t, c.enable+" "+c.says, kit.Run(s.exec("sh", "-c", script)), c.want)
 	}
+
+	s.env["PKG_BIN"], s.env["SAYS"], s.env["CODE"] = "echo", "current a\n", "0"
+	kit.Equal(t, "a pkg that talks", kit.Run(s.exec("sh", "-c", script)), kit.Result{})
+	s.env["PKG_BIN"] = s.root + "/missing"
+	result := kit.Run(s.exec("sh", "-c", script))
+	kit.Equal(t, "a pkg that fails", result.Code == 3 && strings.Contains(result.Stdout, "pkg update failed"), true)
 }
 
 func TestSystemdAcceptsTheUnit(t *testing.T) {
