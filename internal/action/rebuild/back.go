@@ -57,9 +57,10 @@ func firstToGoBack(entries []replacement) (first replacement, rest []replacement
 }
 
 func (r replacement) awaitsNameFrom(other replacement) bool {
+	saved := r.Saved.Contents() // In Old, pkg has renamed the dependency already.
 	for _, name := range pkg.Names(other.Old) {
 		isDependent := func(p pkg.Package) bool { return p.DependsOn(name) }
-		if other.Origin != r.Origin && !slices.Contains(pkg.Names(other.New), name) && slices.ContainsFunc(r.Old, isDependent) {
+		if other.Origin != r.Origin && !slices.Contains(pkg.Names(other.New), name) && slices.ContainsFunc(saved, isDependent) {
 			return true
 		}
 	}

@@ -195,3 +195,26 @@ func TestWhatALibraryChangeMeansForItsUsers(t *testing.T) {
 		kit.Equal(t, fmt.Sprint(c.files), old.lostIn(readExports(paths)).reasonFor(user, "x"), c.want)
 	}
 }
+
+func TestAnOldNameComesBackBeforeItsDependents(t *testing.T) {
+	entry := func(old, now, dependency string) replacement {
+		p := pkg.Package{Install: pkg.Install{Name: old}, Dependencies: []pkg.Dependency{{Name: dependency}}}
+		saved := plan.Build{Packages: []plan.File{{Package: p}}}
+		return replacement{Origin: old, Old: []pkg.Package{p}, Saved: saved, New: []pkg.Package{{Install: pkg.Install{Name: now}}}}
+	}
+	for want, entries := range map[string][]replacement{
+		"app lib":           {entry("lib", "lib", ""), entry("app", "app", "lib")},
+		"py39-a app":        {entry("py39-a", "py311-a", ""), entry("app", "app", "py39-a")},
+		"py39-a py39-b app": {entry("py39-a", "py311-a", ""), entry("py39-b", "py311-b", "py39-a"), entry("app", "app", "py39-b")},
+	} {
+		var order []string
+		for len(entries) > 0 {
+			var first replacement
+			first, entries = firstToGoBack(entries)
+			order = append(order, first.Origin)
+		}
+		if got := strings.Join(order, " "); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
