@@ -52,7 +52,8 @@ func (l leftovers) users(installed []pkg.Package) map[string][]plan.Following {
 		for _, p := range installed {
 			for _, soname := range p.Needs {
 				if slices.Contains(set.Provided, soname) && p.Time <= set.Time && !isProvidedFor(p, soname, packages) {
-					users[p.Name] = append(users[p.Name], plan.Following{Leader: set.Successor, Reason: plan.NeedsLostLibrary(soname, set.Successor)})
+					reason := plan.NeedsLostLibrary(soname, set.Successor)
+					users[p.Name] = append(users[p.Name], plan.Following{Leader: set.Successor, Reason: reason})
 				}
 			}
 		}
@@ -60,7 +61,8 @@ func (l leftovers) users(installed []pkg.Package) map[string][]plan.Following {
 	return users
 }
 
-// finishLeftovers removes the files once no package is linked with any. Those of a renamed package wait for a run that leaves nothing undone.
+// finishLeftovers removes the files once no package is linked with any.
+// Those of a renamed package wait for a run that leaves nothing undone.
 func (s *Session) finishLeftovers(isComplete bool) error {
 	l, err := readLeftovers(s.Tree.Cache)
 	if err != nil || l.Format == 0 || len(l.users(s.Packages)) > 0 {
