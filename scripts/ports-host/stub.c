@@ -26,6 +26,8 @@ pkg(int argc, char **argv)
 
 	if (argc == 2 && strcmp(argv[1], "-v") == 0)
 		return puts("1.20.9") < 0;
+	if (argc > 1 && strcmp(argv[1], "query") == 0)
+		return 0; /* Nothing is installed. */
 	if (argc != 5 || strcmp(argv[1], "version") != 0)
 		return 1;
 	order = strverscmp(argv[3], argv[4]);

@@ -18,7 +18,9 @@ func (h *host) rebuilds(before, after string, args ...string) kit.Result {
 }
 
 // These differ between two runs, or with what leaves a package as it is.
-var incidental = regexp.MustCompile(`(?i)(-j|jobs[=: ]+|jobserver=|PROCS=)\d+|\d{4}-\d\d-\d\dT[\d:]+Z|(?m)^.*(Found saved configuration|config-conditional).*\n`)
+// So does the hash in the note.
+var incidental = regexp.MustCompile(`(?i)(-j|jobs[=: ]+|jobserver=|PROCS=)\d+|\d{4}-\d\d-\d\dT[\d:]+Z|` +
+	`(?m)^.*(Found saved configuration|config-conditional).*\n|^echo \w+ >.*/\.buildflags .*\n`)
 
 // recipes returns each command that make would run for each port's package, in every flavor. With -N it runs none.
 func (h *host) recipes(origins []string) []string {
