@@ -104,7 +104,7 @@ func TestAFailedStepLosesNothing(t *testing.T) {
 	liveSystem(t, func(s *system) {
 		s.edit("misc_demo-fragile_SET= TYPO\ndevel_libdemo_SET= FAST\n")
 		log := s.cache + ".logs/misc_demo-fragile.log"
-		kit.Contains(s, s.rebuild(1, "devel/libdemo"), "| ", "no-such-header.h", "Failed: misc/demo-fragile: make package failed; see "+log)
+		kit.Contains(s, s.rebuild(1, "devel/libdemo"), "| ", "no-such-header.h", "Failed: misc/demo-fragile: make package failed", "/work; see "+log)
 		kit.Contains(s, kit.Read(log), "no-such-header.h")
 		s.says("demo-fragile")
 		kit.Contains(s, s.rebuild(1, ""), "[1/1] misc/demo-fragile")
