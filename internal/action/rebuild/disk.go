@@ -15,7 +15,7 @@ import (
 func syncFiles(paths []string) (failures error) {
 	dirs := map[string]bool{}
 	for _, path := range paths {
-		if info, err := os.Lstat(path); err == nil && info.Mode().IsRegular() {
+		if isRegular(path) {
 			failures = errors.Join(failures, syncPath(path))
 		}
 		for dir := filepath.Dir(path); !dirs[dir]; dir = filepath.Dir(dir) {

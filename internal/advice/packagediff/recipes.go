@@ -2,7 +2,6 @@ package packagediff
 
 import (
 	"cmp"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,7 +41,7 @@ func (j *judge) compare(c candidate, oldOrigin, newOrigin string) verdict {
 		return verdict{err: err}
 	}
 	v := verdict{
-		dialogName:   filepath.Base(filepath.Dir(now.Values["OPTIONS_FILE"])),
+		dialogName:   buildsettings.DialogName(now.Values["OPTIONS_FILE"]),
 		otherFlavors: portmake.OtherFlavors(newOrigin, strings.Fields(now.Values["FLAVORS"]), now.Values["FLAVOR"]),
 	}
 
